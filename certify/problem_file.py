@@ -1,0 +1,186 @@
+"""Problem files: from a file and overrides to a `Problem`, and back."""
+
+from __future__ import annotations
+
+import dataclasses
+import json
+import os
+from collections.abc import Collection, Mapping
+from typing import Any, TypeAlias
+
+from .errors import InputError, excerpt
+from .exact import to_integer
+from .files import FilePath, write_text
+from .problem import MAX_DIMENSION, UNBIASED_KEYS, Plant, Problem, choice
+from .syntax import read_table, unique_keys
+
+ProblemSource: TypeAlias = Problem | Mapping[str, Any] | FilePath | None
+
+KEYS = {
+    "algorithm": '"unbiased", or "classical", which takes no lambda, omega_h or alpha0',
+    "hessian": "H_m, H_M: the Hessian's eigenvalues lie between them",
+    "sigma0": "bound on the first error |theta(0) - theta*|",
+    "q0": "guess of the extremum value Q*",
+    "delta_q": "|Q* - q0| <= delta_q",
+    "max_delay": "D_M, in steps; 0 is the delay-free case",
+    "amplitudes": "dither amplitudes a_i, one for each input",
+    "k": "adaptation gain",
+    "lambda": "decay rate of the dither and of the error",
+    "omega_h": "corner of the high-pass filter",
+    "alpha0": "first scale of the dither",
+    "epsilon": "the step to check or simulate",
+    "sigma": "the largest error to allow; without it, chosen for you",
+    "sigma1": "the map is quadratic only within this distance of theta*",
+    "tolerance": "count the steps until the error stays within this",
+    "goal": '"minimize", or "maximize": hessian then bounds -H',
+    "sample_time": "seconds per step: times are then shown beside step counts",
+    "title": "a name for reports",
+    "dimension": "n, for tune when there are no amplitudes yet",
+}
+_PLANT_KEYS = tuple(field.name for field in dataclasses.fields(Plant))
+_REQUIRED = ("algorithm", "hessian", "sigma0", "delta_q", "max_delay", "amplitudes", "k")
+
+EXAMPLE: Mapping[str, Any] = {
+    "algorithm": "unbiased",
+    "hessian": ["9.5", "111"],
+    "sigma0": "1",
+    "q0": "0",
+    "delta_q": "1",
+    "max_delay": 5,
+    "amplitudes": ["0.1", "0.1", "0.1"],
+    "k": "0.005",
+    "lambda": "0.005",
+    "omega_h": "0.015",
+    "alpha0": "1",
+    "simulation": {
+        "hessian": [["100", "30", "5"], ["30", "20", "5"], ["5", "5", "50"]],
+        "theta_star": ["2", "4", "1"],
+        "theta0": ["1.3", "3.5", "0.5"],
+        "q_star": "0",
+    },
+}
+_SUGGESTED = {
+    "epsilon": "1e-7",
+    "sigma": "2",
+    "sigma1": "4",
+    "tolerance": "0.001",
+    "goal": "maximize",
+    "sample_time": "0.001",
+    "title": "My plant",
+}
+
+
+def load_problem(source: ProblemSource = None, **overrides: object) -> Problem:
+    """A problem from a TOML or JSON file, a mapping or another problem, with keys overridden.
+
+    An override of `None` is no override. `lambda` may be spelled `lambda_`.
+    """
+    if isinstance(source, Problem) and all(value is None for value in overrides.values()):
+        _known(unique_keys(overrides.items()), KEYS, "")
+        return source
+    return from_keys(gather_keys(source, overrides))
+
+
+def init(path: FilePath = "problem.toml") -> Problem:
+    """Write the paper's example as a commented problem file. An existing file is never replaced."""
+    heading = "The example of Jbara, Fridman and Yang (arXiv:2604.04754). Put in your own plant."
+    write_text(path, render(EXAMPLE, path, heading, _SUGGESTED), overwrite=False)
+    return from_keys(EXAMPLE)
+
+
+def gather_keys(source: ProblemSource, overrides: Mapping[str, object]) -> dict[str, Any]:
+    """The source's keys with the overrides laid over them. Every key is known; some may be absent."""
+    if isinstance(source, Problem):
+        source = source.to_dict()
+    elif isinstance(source, str | os.PathLike):
+        source = read_table(source)
+    if source is not None and not isinstance(source, Mapping):
+        raise InputError(f"a problem is a file name, a mapping or a Problem, not {excerpt(source)}")
+    keys = unique_keys((source or {}).items())
+    if is_certificate(keys):
+        raise InputError("this is a certificate, and a problem file is needed here")
+    names = [*KEYS, "simulation"]
+    keys, changes = (
+        {key: value for key, value in _known(table, names, "").items() if value is not None}
+        for table in (keys, unique_keys(overrides.items()))
+    )
+    if str(changes.get("algorithm")).strip().lower() == "classical":
+        keys = {key: value for key, value in keys.items() if key not in UNBIASED_KEYS}
+    return keys | changes
+
+
+def is_certificate(keys: Collection[str]) -> bool:
+    """Whether a table's plain keys are those of a certificate and not of a problem."""
+    return "format" in keys and "problem" in keys
+
+
+def from_keys(keys: Mapping[str, Any]) -> Problem:
+    """The problem that a complete set of known keys describes."""
+    values = dict(keys)
+    unbiased = choice(values.get("algorithm", "unbiased"), "algorithm", ("unbiased", "classical")) == "unbiased"
+    needed = _REQUIRED + (("lambda", "omega_h") if unbiased else ())
+    if missing := [key for key in needed if key not in values]:
+        raise InputError(f"missing: {', '.join(missing)}. `certify init` writes a file with every key")
+    if not unbiased and (extra := [key for key in UNBIASED_KEYS if key in values]):
+        raise InputError(f"the classical algorithm takes no {', '.join(extra)}; remove it, or use unbiased")
+    if "lambda" in values:
+        values["lambda_"] = values.pop("lambda")
+    if "simulation" in values:
+        values["simulation"] = _plant(values["simulation"])
+    dimension = values.pop("dimension", None)
+    problem = Problem(**values)
+    if dimension is not None and to_integer(dimension, "dimension", 1, MAX_DIMENSION) != problem.dimension:
+        raise InputError(f"dimension is {dimension}, but there are {problem.dimension} amplitudes")
+    return problem
+
+
+def _plant(table: object) -> Plant:
+    if isinstance(table, Plant):
+        return table
+    if not isinstance(table, Mapping):
+        raise InputError(f"simulation must be a table, not {excerpt(table)}")
+    keys = _known(unique_keys(table.items()), _PLANT_KEYS, "simulation.")
+    if missing := [key for key in _PLANT_KEYS if key not in keys and key != "q_star"]:
+        raise InputError(f"missing from [simulation]: {', '.join(missing)}")
+    return Plant(**keys)
+
+
+def _known(table: dict[str, Any], names: Collection[str], prefix: str) -> dict[str, Any]:
+    for key in table:
+        if key not in names:
+            import difflib
+
+            if prefix and key in KEYS:
+                hint = "it belongs above the [simulation] line"
+            elif key in _PLANT_KEYS:
+                hint = "it belongs in the [simulation] table"
+            else:
+                hint = f"the nearest is {difflib.get_close_matches(key[:40], list(names), 1, 0)[0]!r}"
+            raise InputError(f"unknown key {excerpt(prefix + key)}; {hint}")
+    return table
+
+
+def render(
+    keys: Mapping[str, Any], path: FilePath, heading: str, suggested: Mapping[str, str] | None = None
+) -> str:
+    """Keys as the text of a problem file: JSON for a .json name, else commented TOML."""
+    if os.fspath(path).lower().endswith(".json"):
+        return json.dumps(keys, indent=2) + "\n"
+    lines = [f"# {heading}", ""]
+    for key, meaning in KEYS.items():
+        if key in keys:
+            lines.append(f"{f'{key} = {_toml(key, keys[key])}':<29} # {meaning}")
+        elif suggested and key in suggested:
+            lines.append(f"{f'# {key} = {_toml(key, suggested[key])}':<29} # {meaning}")
+    if "simulation" in keys:
+        lines += ["", f"{'[simulation]':<29} # optional: one concrete plant, for simulate"]
+        lines += [f"{key} = {_toml(key, value)}" for key, value in keys["simulation"].items()]
+    return "\n".join(lines) + "\n"
+
+
+def _toml(key: str, value: object) -> str:
+    if isinstance(value, list):
+        return f"[{', '.join(_toml(key, entry) for entry in value)}]"
+    if key in ("algorithm", "goal", "title") or "/" in str(value):
+        return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
+    return str(value)

@@ -1,0 +1,101 @@
+"""What every command shares: the problem's flags, JSON output, progress and exit statuses."""
+
+from __future__ import annotations
+
+import json
+import os
+import sys
+import time
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+import click
+
+from certify.errors import InputError
+from certify.problem_file import KEYS
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+EXIT_STATUS = {"proved": 0, "accepted": 0, "not-proved": 1, "rejected": 1, "undecided": 3}
+BAD_INPUT = 2
+INTERRUPTED = 130
+
+json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+method_option = click.option(
+    "--method",
+    type=click.Choice(["paper", "energy", "best"], case_sensitive=False),
+    default="best",
+    show_default=True,
+    help="The theorem: the paper's (repaired), the energy bound, or whichever proves more.",
+)
+_METAVARS = {"algorithm": "NAME", "goal": "NAME", "title": "TEXT", "hessian": "X,X", "amplitudes": "X,..."}
+
+
+def problem_options(command: F) -> F:
+    """Add the optional PROBLEM argument (`source`) and one flag for each top-level key.
+
+    The flags arrive as keyword arguments that `certify.load_problem` takes as they are.
+    """
+    for key, meaning in reversed(KEYS.items()):
+        name = "lambda_" if key == "lambda" else key
+        flag = f"--{key.replace('_', '-')}"
+        metavar = _METAVARS.get(key, "X")
+        command = click.option(flag, name, metavar=metavar, help=meaning, multiple=True, callback=_once)(command)
+    return click.argument("source", metavar="[PROBLEM]", required=False)(command)
+
+
+def _once(_context: click.Context, option: click.Parameter, values: tuple[str, ...]) -> str | None:
+    if len(set(values)) > 1:
+        raise InputError(f"{option.opts[0]} is given twice; keep one")
+    return values[0] if values else None
+
+
+def keep_apart(*paths: str | None) -> None:
+    """Refuse to go on if two of a command's input and output files are the same file."""
+    named = [os.path.realpath(path) for path in paths if path and path != os.devnull]
+    for path in named:
+        if named.count(path) > 1:
+            raise InputError(f"{os.path.basename(path)} is named twice, and would be overwritten")
+
+
+def emit(as_json: bool, data: Mapping[str, Any], text: Callable[[], str]) -> None:
+    """Print the answer on standard output, as JSON or for a reader."""
+    click.echo(json.dumps(data, indent=2, allow_nan=False) if as_json else text())
+
+
+def warn(message: str) -> None:
+    """Print a warning on standard error."""
+    click.echo(f"warning: {message}", err=True)
+
+
+def columns(rows: Sequence[Sequence[str]], indent: str = "  ") -> str:
+    """Rows of cells as left-aligned columns."""
+    widths = [max(len(row[i]) for row in rows) for i in range(len(rows[0]))]
+    return "\n".join(
+        (indent + "  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True))).rstrip()
+        for row in rows
+    )
+
+
+@contextmanager
+def progress(label: str) -> Iterator[Callable[[float], None]]:
+    """Yield a callback that takes the fraction done and shows it on standard error.
+
+    Nothing shows in the first second. A terminal gets one line that is redrawn; a log gets few lines.
+    """
+    terminal = sys.stderr.isatty()
+    due, shown = time.monotonic() + 1, False
+
+    def update(fraction: float) -> None:
+        nonlocal due, shown
+        if time.monotonic() >= due:
+            due, shown = time.monotonic() + (0.2 if terminal else 5), True
+            line = f"{label}: {fraction:4.0%}"
+            click.echo(f"\r{line}" if terminal else line, nl=not terminal, err=True)
+
+    try:
+        yield update
+    finally:
+        if shown and terminal:
+            click.echo("\r\x1b[K", nl=False, err=True)
