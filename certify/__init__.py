@@ -13,16 +13,35 @@ from .version import __version__
 
 if TYPE_CHECKING:
     from .errors import InputError
+    from .loop.controller import Controller, DitherFloorWarning
+    from .loop.falsifier import Falsification, falsify
+    from .loop.simulator import Run, simulate
     from .problem import Plant, Problem
     from .problem_file import init, load_problem
 
 _HOMES = {
     "errors": ("InputError",),
+    "loop.controller": ("Controller", "DitherFloorWarning"),
+    "loop.falsifier": ("Falsification", "falsify"),
+    "loop.simulator": ("Run", "simulate"),
     "problem": ("Plant", "Problem"),
     "problem_file": ("init", "load_problem"),
 }
 
-__all__ = ["InputError", "Plant", "Problem", "__version__", "init", "load_problem"]
+__all__ = [
+    "Controller",
+    "DitherFloorWarning",
+    "Falsification",
+    "InputError",
+    "Plant",
+    "Problem",
+    "Run",
+    "__version__",
+    "falsify",
+    "init",
+    "load_problem",
+    "simulate",
+]
 
 
 def __getattr__(name: str) -> object:

@@ -1,0 +1,255 @@
+"""The paper's two algorithms, one step at a time, for a plant that the caller owns."""
+
+from __future__ import annotations
+
+import dataclasses
+import json
+import math
+import os
+import sys
+import warnings
+from collections.abc import Callable, Mapping
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any, SupportsFloat
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ..errors import InputError, excerpt
+from ..exact import Number, to_fraction, to_integer, to_text
+from ..files import FilePath, write_text
+from ..problem import Problem
+from ..problem_file import ProblemSource, load_problem
+from ..syntax import read_table
+from .gains import Gains, choose_epsilon, cost_sign
+
+if TYPE_CHECKING:
+    from ..certificate import Certificate
+
+STATE_FORMAT = "es-certify-controller/1"
+
+_MARGIN = 10  # at the floor, the weakest dither still moves the map by this many times the noise
+_ROUNDING = 4 * sys.float_info.epsilon  # relative error of a few operations in doubles
+_LEAST_ALPHA = 1e-100  # keeps α² clear of underflow when θ* and Q* are both zero
+_LARGEST = 1e100
+_MOST_STEPS = 10**30
+
+
+class DitherFloorWarning(UserWarning):
+    """The dither has stopped shrinking, to stay above the noise. A certificate's cover ends here."""
+
+
+class Controller:
+    """Extremum seeking from a problem or a certificate: `ask` for an input, `tell` the measurement.
+
+    `theta0` is the first input. `epsilon` defaults to that of the source; a certificate allows no
+    larger one. `resolution` bounds the error of one measurement, in the units of the map; without
+    it, the map is taken to be computed in doubles. The unbiased loop holds α at a floor that
+    follows from the resolution, and then issues one `DitherFloorWarning`.
+    """
+
+    def __init__(
+        self,
+        source: ProblemSource | Certificate,
+        *,
+        theta0: ArrayLike,
+        epsilon: Number | None = None,
+        resolution: Number | None = None,
+    ) -> None:
+        from ..certificate import load_source
+
+        loaded = load_source(source)
+        self._epsilon = choose_epsilon(epsilon, loaded.epsilon)
+        if not isinstance(loaded, Problem) and self._epsilon > loaded.epsilon:
+            raise InputError(
+                f"epsilon = {to_text(self._epsilon)} is above the certificate's {to_text(loaded.epsilon)}; "
+                "to run uncertified, make the controller from the problem"
+            )
+        problem = loaded if isinstance(loaded, Problem) else loaded.problem
+        self._problem = dataclasses.replace(problem, epsilon=self._epsilon, simulation=None)
+        self._gains = Gains.of(problem, self._epsilon)
+        self._resolution = None if resolution is None else float(to_fraction(resolution, "resolution"))
+        if self._resolution is not None and self._resolution < 0:
+            raise InputError(f"resolution must not be negative, but is {self._resolution}")
+
+        self._sign = cost_sign(problem)
+        self._alpha0 = float(problem.alpha0)
+        self._amplitudes: NDArray[np.float64] = np.array(problem.amplitudes, dtype=float)
+        self._demodulation = 2 / self._amplitudes
+        self._turns = 2 * np.pi * np.arange(1, problem.dimension + 1)
+        self._weakest = float(np.abs(self._amplitudes).min())
+        self._stiffest = float(problem.hessian[1])
+        self._dither_slope = self._stiffest * math.hypot(*self._amplitudes)
+        self._noise_allowed = float(problem.hessian[0]) * self._weakest**2 / 2 / _MARGIN
+        self._level = float(abs(problem.q0) + problem.delta_q)
+
+        # A certified ε can make an update far smaller than the last digit of θ̂ or η,
+        # so each sum carries what it has rounded off (Kahan's method).
+        self._estimate = _vector(theta0, "theta0", problem.dimension)
+        self._estimate_carry = np.zeros(problem.dimension)
+        self._eta = self._sign * float(problem.q0) if problem.unbiased else 0.0
+        self._eta_carry = 0.0
+        self._floor_step: int | None = None
+        self._enter(0)
+
+    @property
+    def problem(self) -> Problem:
+        """The problem in use."""
+        return self._problem
+
+    @property
+    def epsilon(self) -> Fraction:
+        """ε, the step size in use."""
+        return self._epsilon
+
+    @property
+    def step(self) -> int:
+        """j, the number of measurements told so far."""
+        return self._step
+
+    @property
+    def estimate(self) -> NDArray[np.float64]:
+        """θ̂(j), the estimate of the extremum point: the input without its dither."""
+        return self._estimate.copy()
+
+    @property
+    def alpha(self) -> float:
+        """α(j), the scale of the dither; 1 in the classical loop."""
+        return self._alpha
+
+    @property
+    def floor_step(self) -> int | None:
+        """The step since which α has been held, or None while the loop is exactly the paper's."""
+        return self._floor_step
+
+    def ask(self) -> NDArray[np.float64]:
+        """θ(j), the input to apply now. It stays the same until the next `tell`."""
+        if self._step <= self._problem.max_delay:
+            return self._estimate.copy()
+        return self._estimate + self._alpha * self._amplitudes * self._sines
+
+    def tell(self, measurement: SupportsFloat | None) -> None:
+        """Take y(j), the latest measurement however old it is, and move to the next step.
+
+        Before step `max_delay` it is not used, and may be None. A measurement that cannot be
+        used raises `InputError` and changes nothing.
+        """
+        holding = self._step < self._problem.max_delay
+        value = 0.0 if holding and measurement is None else _scalar(measurement, "the measurement")
+        if not holding:
+            self._adapt(value)
+        self._enter(self._step + 1)
+        if self._floor_step is None and self._problem.unbiased and self._at_floor():
+            self._floor_step = self._step
+            warnings.warn(
+                f"from step {self._step} the dither is held at alpha = {self._alpha:.3g}, to stay above the "
+                "measurement's resolution. The error stops shrinking, and no certificate covers later steps",
+                DitherFloorWarning,
+                stacklevel=2,
+            )
+
+    def run(
+        self, function: Callable[[NDArray[np.float64]], SupportsFloat], *, steps: int
+    ) -> NDArray[np.float64]:
+        """Measure with `function` for `steps` more steps, and return the estimate."""
+        for _ in range(to_integer(steps, "steps", 0, _MOST_STEPS)):
+            self.tell(function(self.ask()))
+        return self.estimate
+
+    def to_dict(self) -> dict[str, Any]:
+        """All that `resume` needs, as plain JSON values."""
+        return {
+            "format": STATE_FORMAT,
+            "problem": self._problem.to_dict(),
+            "resolution": self._resolution,
+            "step": self._step,
+            "floor_step": self._floor_step,
+            "estimate": self._estimate.tolist(),
+            "estimate_carry": self._estimate_carry.tolist(),
+            "eta": self._eta,
+            "eta_carry": self._eta_carry,
+        }
+
+    def save(self, path: FilePath) -> None:
+        """Write the state as JSON. A failure leaves the earlier file whole."""
+        write_text(path, json.dumps(self.to_dict(), indent=2) + "\n")
+
+    @classmethod
+    def resume(cls, state: Mapping[str, Any] | FilePath) -> Controller:
+        """The controller that `save` or `to_dict` recorded. It continues exactly as that one would."""
+        keys = read_table(state) if isinstance(state, str | os.PathLike) else state
+        if not isinstance(keys, Mapping) or keys.get("format") != STATE_FORMAT:
+            raise InputError(f"this is not a saved controller: its format must be {STATE_FORMAT!r}")
+        try:
+            if not isinstance(keys["problem"], Mapping):
+                raise InputError("the saved controller's problem must be a table")
+            problem = load_problem(keys["problem"])
+            self = cls(problem, theta0=np.zeros(problem.dimension), resolution=keys["resolution"])
+            self._estimate = _vector(keys["estimate"], "estimate", problem.dimension)
+            self._estimate_carry = _vector(keys["estimate_carry"], "estimate_carry", problem.dimension)
+            self._eta = _scalar(keys["eta"], "eta")
+            self._eta_carry = _scalar(keys["eta_carry"], "eta_carry")
+            step = to_integer(keys["step"], "step", 0, _MOST_STEPS)
+            if keys["floor_step"] is not None:
+                self._floor_step = to_integer(keys["floor_step"], "floor_step", 0, step)
+        except KeyError as error:
+            raise InputError(f"missing from the saved controller: {error.args[0]}") from None
+        if unknown := keys.keys() - self.to_dict().keys():
+            raise InputError(f"unknown key {excerpt(min(map(str, unknown)))} in the saved controller")
+        self._enter(step)
+        return self
+
+    def _enter(self, step: int) -> None:
+        """Set α and the sines from the step number alone, so that no error builds up."""
+        period = self._gains.period
+        decayed = step if self._floor_step is None else self._floor_step
+        self._step = step
+        self._alpha: float = max(self._alpha0 * math.exp(decayed * self._gains.log_decay), _LEAST_ALPHA)
+        self._sines: NDArray[np.float64] = np.sin(self._turns * (step % period / period))
+
+    def _adapt(self, measurement: float) -> None:
+        passed = self._sign * measurement - self._eta
+        push = self._gains.adaptation * passed / self._alpha
+        rise = self._gains.filter * passed + self._eta_carry
+        eta = self._eta + rise
+        if not (abs(push) / self._weakest < _LARGEST and math.isfinite(eta)):
+            raise InputError(
+                f"the measurement {measurement:.3g} would overflow the controller: the sensor is faulty, "
+                "or the loop has diverged and needs a smaller epsilon"
+            )
+        move = self._estimate_carry - push * self._demodulation * self._sines
+        estimate = self._estimate + move
+        self._estimate, self._estimate_carry = estimate, move - (estimate - self._estimate)
+        self._eta, self._eta_carry = eta, rise - (eta - self._eta)
+
+    def _at_floor(self) -> bool:
+        """Whether the noise in y has come within the margin of the weakest dither's effect on y."""
+        square = float(self._estimate.dot(self._estimate))
+        noise = _ROUNDING * (abs(self._eta) + self._alpha * self._dither_slope * math.sqrt(square))
+        if self._resolution is None:  # terms of the map's formula may be far larger than their sum
+            noise += _ROUNDING * (self._level + self._stiffest * square)
+        else:
+            noise += self._resolution
+        return self._alpha <= _LEAST_ALPHA or noise >= self._noise_allowed * self._alpha**2
+
+
+def _scalar(value: Any, name: str) -> float:
+    try:
+        number = float(value)
+    except OverflowError:
+        number = math.inf
+    except (TypeError, ValueError):
+        raise InputError(f"{name} must be one number, not {excerpt(value)}") from None
+    if not math.isfinite(number):
+        raise InputError(f"{name} is {'NaN' if math.isnan(number) else 'infinite'}; give a finite value")
+    return number
+
+
+def _vector(value: Any, name: str, size: int) -> NDArray[np.float64]:
+    entries = np.atleast_1d(np.array(value, dtype=object))
+    if entries.shape != (size,):
+        raise InputError(f"{name} must be a list of {size} numbers, one for each amplitude")
+    vector = np.array([_scalar(entry, f"an entry of {name}") for entry in entries])
+    if np.abs(vector).max() > _LARGEST * _MOST_STEPS:
+        raise InputError(f"{name} is past the limits: an entry is larger than 1e130")
+    return vector

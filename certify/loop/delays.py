@@ -1,0 +1,85 @@
+"""The delay sequences that a simulation can run against."""
+
+from __future__ import annotations
+
+import numbers
+import os
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..errors import InputError, excerpt
+from ..exact import PASTED, to_integer
+from ..files import FilePath
+from ..problem import MAX_DELAY
+from .trace import pack, read_trace
+
+DelaySource: TypeAlias = int | FilePath | Iterable[int]
+
+NAMED = ("worst", "max", "random", "zero")
+
+
+@dataclass(frozen=True)
+class Delay:
+    """A rule for D(j). The worst one is chosen inside the kernel, and ignores `chunks`."""
+
+    name: str
+    longest: int
+    seed: int = 0
+    trace: NDArray[np.int32] | None = None
+
+    @classmethod
+    def of(cls, source: DelaySource, max_delay: int, seed: int) -> Delay:
+        """From one of `NAMED`, a constant, a trace file, or the delays themselves."""
+        word = source.translate(PASTED).strip().lower() if isinstance(source, str) else ""
+        if word in NAMED:
+            return cls(word, 0 if word == "zero" else max_delay, seed)
+        if isinstance(source, numbers.Number) or re.fullmatch(r"[+-]?\d+[.,]?\d*(e\d+)?", word):
+            constant = to_integer(source, "delay", 0, MAX_DELAY)
+            return cls(str(constant), constant)
+        if isinstance(source, str | os.PathLike):
+            name = os.fspath(source)
+            if not os.path.exists(name):
+                raise InputError(
+                    f"delay must be {', '.join(NAMED)}, a whole number or a file; there is no file {name!r}"
+                )
+            trace = read_trace(name)
+        elif isinstance(source, Iterable):
+            name, trace = "a list", pack(_whole(source), "the list of delays")
+        else:
+            raise InputError(f"delay must be a name, a whole number, a file or a list, not {excerpt(source)}")
+        return cls(name, int(trace.max()), trace=trace)
+
+    @property
+    def worst(self) -> bool:
+        """Whether each delay is chosen to raise the cost. With no delay there is no choice."""
+        return self.name == "worst" and self.trace is None and self.longest > 0
+
+    def chunks(self, start: int, size: int) -> Iterator[NDArray[np.int32]]:
+        """D(start), D(start + 1), … without end, `size` at a time. A trace repeats."""
+        if self.trace is not None:
+            length = len(self.trace)
+            tiled = np.resize(self.trace, length + size) if length < size else self.trace
+            while True:
+                start %= length
+                chunk = tiled[start : start + size]
+                yield np.concatenate((chunk, tiled[: size - len(chunk)]))
+                start += size
+        elif self.name == "random":
+            rng = np.random.default_rng(self.seed)
+            while True:
+                yield rng.integers(0, self.longest, size, dtype=np.int32, endpoint=True)
+        else:
+            constant = np.full(size, self.longest, dtype=np.int32)
+            while True:
+                yield constant
+
+
+def _whole(delays: Iterable[int]) -> Iterator[int]:
+    for index, delay in enumerate(delays):
+        plain = (type(delay) is int or isinstance(delay, np.integer)) and 0 <= delay <= MAX_DELAY
+        yield int(delay) if plain else to_integer(delay, f"delay[{index}]", 0, MAX_DELAY)

@@ -1,0 +1,238 @@
+"""`falsify`: a search for the smallest ε at which some admissible run diverges."""
+
+from __future__ import annotations
+
+import dataclasses
+import itertools
+import math
+import os
+import time
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ..errors import InputError
+from ..exact import Number, round_down, to_integer, to_text
+from ..problem import Problem, choice, positive
+from ..problem_file import ProblemSource
+from .delays import NAMED, Delay
+from .plants import Bowl, Shape, broken_assumptions
+from .simulator import MAX_SEED, Run, simulate
+from .stepper import Stepper, escape_radius
+
+if TYPE_CHECKING:
+    from ..certificate import Certificate
+
+CRITERION = (
+    "a run diverges when |θ̂ − θ*| exceeds 1e6·√(H_M/H_m) times the largest of sigma0, "
+    "the first error and the dither's size"
+)
+
+_DIGITS = 3  # of each ε that is tried
+_ROUND = 32  # trials that start from the same best run, whatever the number of cores
+_PATIENCE = 40  # rounds without a gain that end the search
+_PERIODS = 8  # most runs that diverge do so this soon
+_LONG_DELAY = 10**6  # beyond it, runs are cut to this length to bound each thread's memory
+
+
+@dataclass(frozen=True, kw_only=True)
+class Falsification:
+    """The smallest diverging ε that a search found. It certifies nothing about a smaller one."""
+
+    epsilon: Fraction | None  # None if no run diverged
+    witness: Run | None  # replay it from its `problem`, `steps`, `delay` and `seed`
+    fixed_plant: bool
+    runs: int
+    timed_out: bool  # if not, the same seed gives the same result
+    warnings: tuple[str, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result as JSON values."""
+        run = self.witness
+        return {
+            "epsilon": None if self.epsilon is None else to_text(self.epsilon),
+            "witness": run
+            and {"problem": run.problem.to_dict(), "steps": run.steps, "delay": run.delay, "seed": run.seed},
+            "criterion": CRITERION,
+            "fixed_plant": self.fixed_plant,
+            "runs": self.runs,
+            "timed_out": self.timed_out,
+            "warnings": list(self.warnings),
+        }
+
+
+def falsify(
+    source: ProblemSource | Certificate,
+    *,
+    budget: Number = 30,
+    seed: Number = 0,
+    fixed_plant: bool = False,
+    delay: str | None = None,
+    progress: Callable[[float], None] | None = None,
+) -> Falsification:
+    """Search admissible plants and delays, on all cores, for the smallest ε at which a run diverges.
+
+    It ends when it stops gaining, or after `budget` seconds. `fixed_plant` keeps to the problem's
+    `[simulation]` plant, and `delay` to one of "worst", "max", "random" and "zero". `progress` gets
+    the fraction of the budget that is spent.
+    """
+    from ..certificate import load_source
+
+    loaded = load_source(source)
+    problem = loaded if isinstance(loaded, Problem) else loaded.problem
+    seconds = float(positive(budget, "budget"))
+    seed = to_integer(seed, "seed", 0, MAX_SEED)
+    delays = NAMED if delay is None else (choice(delay, "delay", NAMED),)
+    fixed, warnings = None, []
+    if fixed_plant:
+        if problem.simulation is None:
+            raise InputError("a fixed plant must be given as the problem's [simulation] table")
+        fixed = Bowl.of(problem, problem.simulation)
+        warnings = broken_assumptions(problem, problem.simulation, fixed)
+
+    search = _Search(problem, fixed, delays, seed)
+    best = search.run(seconds, progress)
+    witness = None
+    if best is not None:
+        plant = problem.simulation if fixed else best.bowl.plant(problem)
+        witness = simulate(
+            dataclasses.replace(problem, simulation=plant),
+            epsilon=best.epsilon,
+            steps=best.steps,
+            delay=best.delay.name,
+            seed=best.delay.seed,
+            envelope=False,
+        )
+        if search.longest < problem.period(best.epsilon):
+            warnings.append("runs were shorter than one dither period, so a far smaller epsilon may diverge")
+    return Falsification(
+        epsilon=None if best is None else best.epsilon,
+        witness=witness,
+        fixed_plant=fixed_plant,
+        runs=search.runs,
+        timed_out=search.timed_out,
+        warnings=tuple(warnings),
+    )
+
+
+@dataclass(frozen=True)
+class _Case:
+    """A plant, a delay and an ε. `steps` is where it diverged, once it has."""
+
+    shape: Shape
+    bowl: Bowl
+    delay: Delay
+    epsilon: Fraction
+    steps: int = 0
+
+
+class _Search:
+    """Rounds of random trials just under the best ε. A trial that diverges is pushed further down."""
+
+    def __init__(self, problem: Problem, fixed: Bowl | None, delays: tuple[str, ...], seed: int) -> None:
+        self._problem, self._fixed, self._delays, self._seed = problem, fixed, delays, seed
+        self._deadline = math.inf
+        self._counter = itertools.count()  # unlike +=, safe between threads
+        self.runs = 0
+        self.timed_out = False
+        self.longest = 10**9 // (problem.dimension**2 + 20)
+        if problem.max_delay > _LONG_DELAY:
+            self.longest = min(self.longest, _LONG_DELAY)
+
+    def run(self, seconds: float, progress: Callable[[float], None] | None) -> _Case | None:
+        best = self._opening()
+        begun = time.monotonic()  # after the first run, which may have compiled the kernel
+        self._deadline = begun + seconds
+        with ThreadPoolExecutor(_cores()) as pool:
+            try:
+                stale = 0
+                for number in itertools.count():
+                    if best is None or stale == _PATIENCE or self.timed_out:
+                        break
+                    stale += 1
+                    for case in pool.map(self._trial, [best] * _ROUND, [number] * _ROUND, range(_ROUND)):
+                        if case is not None and case.epsilon < best.epsilon:
+                            best, stale = case, 0
+                        if progress is not None:
+                            progress(min(1, (time.monotonic() - begun) / seconds))
+            finally:
+                self._deadline = -math.inf  # on Ctrl-C the threads end with their present stretch
+        self.runs = next(self._counter)
+        return best
+
+    def _opening(self) -> _Case | None:
+        """A first run that diverges: short ones on the hard plant, with ε raised until one does."""
+        problem = self._problem
+        shape = Shape.hard(problem)
+        case = self._case(shape, self._delays[0], self._seed, Fraction(0))
+        epsilon = 1 / (problem.k * problem.hessian[1])
+        for rate in (problem.omega_h, 4 * problem.lambda_ * (problem.max_delay + 1)):
+            epsilon = min(epsilon, 1 / rate) if rate else epsilon
+        for attempt in range(24):
+            if found := self._diverges(case, epsilon, min(self.longest, 2000 * 2 ** min(attempt, 5))):
+                return found
+            raised = epsilon * (2 << attempt)
+            if problem.unbiased:  # the dither must stay positive, and outlive the hold
+                ceiling = 30 / problem.lambda_ / max(30, problem.max_delay)
+                raised = min(raised, (epsilon + ceiling) / 2)
+            epsilon = raised
+        return None
+
+    def _trial(self, best: _Case, number: int, index: int) -> _Case | None:
+        if self._expired():
+            return None
+        rng = np.random.default_rng([self._seed, number, index])
+        shape, delay = best.shape, best.delay.name
+        if index and self._fixed is None:
+            shape = Shape.random(self._problem.dimension, rng) if rng.random() < 0.3 else shape.nudged(rng)
+        if index and rng.random() < 0.2:
+            delay = self._delays[rng.integers(len(self._delays))]
+        case = self._case(shape, delay, int(rng.integers(2**31)), best.epsilon)
+        # A few runs are far longer, to catch a slow instability; each length gets half the time of the last.
+        length = 4 ** min(int(rng.geometric(7 / 8)) - 1, 6)
+        ratio = 1 + 10 ** rng.uniform(-2.5, -0.5)
+        found, growing = None, True
+        while ratio > 1.002:
+            epsilon = round_down(case.epsilon / Fraction(ratio), _DIGITS)
+            steps = max(length * max(_PERIODS * self._problem.period(epsilon), 1000), 2 * self._lasted(best))
+            if lower := self._diverges(case, epsilon, min(steps, self.longest)):
+                found = case = lower
+                ratio = min(ratio**2, 1e6) if growing else math.sqrt(ratio)
+            elif found is None or self._expired():
+                break
+            else:
+                ratio, growing = math.sqrt(ratio), False
+        return found
+
+    def _lasted(self, case: _Case) -> int:
+        return case.steps - self._problem.max_delay
+
+    def _case(self, shape: Shape, delay: str, seed: int, epsilon: Fraction) -> _Case:
+        rule = Delay.of(delay, self._problem.max_delay, seed if delay == "random" else 0)
+        return _Case(shape, self._fixed or shape.bowl(self._problem), rule, epsilon)
+
+    def _diverges(self, case: _Case, epsilon: Fraction, updates: int) -> _Case | None:
+        problem, epsilon = self._problem, round_down(epsilon, _DIGITS)
+        radius = escape_radius(problem, case.bowl)
+        try:
+            stepper = Stepper(problem, epsilon, case.bowl, case.delay, problem.max_delay + updates, radius)
+        except InputError:  # the loop is not defined at so large an ε
+            return None
+        next(self._counter)
+        for _ in stepper:
+            if self._expired():
+                break
+        return dataclasses.replace(case, epsilon=epsilon, steps=stepper.step) if stepper.diverged else None
+
+    def _expired(self) -> bool:
+        if time.monotonic() > self._deadline:
+            self.timed_out = True
+        return self.timed_out
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

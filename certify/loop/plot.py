@@ -1,0 +1,72 @@
+"""A run as a picture: the error on a log scale, under the certified envelope."""
+
+from __future__ import annotations
+
+import os
+from typing import TYPE_CHECKING
+
+from ..errors import InputError
+from ..exact import to_text
+from ..files import FilePath, writing
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from .simulator import Run
+
+FORMATS = ("png", "svg", "pdf")
+
+
+def plot_format(path: FilePath) -> str:
+    """The image format that a file name asks for."""
+    ending = os.path.splitext(path)[1].lower().removeprefix(".")
+    if ending not in FORMATS:
+        raise InputError(f"the name of a plot must end in .png, .svg or .pdf, unlike {os.fspath(path)}")
+    return ending
+
+
+def draw_run(axes: Axes, run: Run, *, label: str = "simulated", color: str = "C0") -> None:
+    """Draw the largest error between samples, which thinning cannot hide, and any envelope."""
+    shown = [sample for sample in run.samples if 1e-200 < sample.peak_error < 1e200]
+    axes.set_yscale("log")
+    if not shown:
+        axes.set_ylim(0.1, 10)
+    steps, peaks = [sample.step for sample in shown], [sample.peak_error for sample in shown]
+    axes.plot(steps, peaks, color=color, linewidth=1.2, label=label)
+    if run.diverged:
+        axes.plot(steps[-1:], peaks[-1:], "x", color="C3", markersize=8, label="diverged")
+    if bounds := [sample for sample in run.samples if 1e-200 < (sample.envelope or 0) < 1e200]:
+        axes.plot(
+            [sample.step for sample in bounds],
+            [sample.envelope or 0 for sample in bounds],
+            "--",
+            color="black",
+            linewidth=1.2,
+            label="certified envelope",
+        )
+    if run.problem.tolerance is not None:
+        axes.axhline(float(run.problem.tolerance), color="gray", linestyle=":", label="tolerance")
+    seconds = run.problem.sample_time
+    axes.set_xlabel("step" if seconds is None else f"step ({to_text(seconds)} s each)")
+    axes.set_ylabel(r"$|\hat\theta - \theta^*|$")
+    axes.ticklabel_format(axis="x", scilimits=(0, 4), useMathText=True)
+    axes.grid(visible=True, alpha=0.3)
+    axes.legend()
+
+
+def write_plot(run: Run, path: FilePath) -> None:
+    """Draw a run into an image file, whole or not at all."""
+    from matplotlib.figure import Figure
+
+    image_format = plot_format(path)
+    figure = Figure(figsize=(7, 4.2), layout="constrained")
+    axes = figure.subplots()
+    draw_run(axes, run)
+    axes.set_title(
+        f"Simulation: {run.problem.algorithm} loop, ε = {to_text(run.epsilon)}, "
+        f"max_delay = {run.problem.max_delay}, delay {os.path.basename(run.delay)}",
+        fontsize=10,
+        parse_math=False,
+    )
+    with writing(path) as file:
+        figure.savefig(file, format=image_format, dpi=150)

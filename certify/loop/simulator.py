@@ -1,0 +1,219 @@
+"""`simulate`: one run on a quadratic plant, held against the certified envelope."""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from ..errors import InputError, excerpt
+from ..exact import Number, to_integer, to_text
+from ..files import FilePath, write_text
+from ..problem import Plant, Problem
+from ..problem_file import ProblemSource
+from .delays import Delay, DelaySource
+from .gains import Gains, choose_epsilon
+from .plants import HARD_PLANT, Bowl, broken_assumptions, hard_plant
+from .record import Record
+from .stepper import MAX_STEPS, Stepper, escape_radius
+
+if TYPE_CHECKING:
+    from ..certificate import Certificate
+
+MAX_SEED = 2**63
+
+
+class Sample(NamedTuple):
+    """|θ̂ − θ*| at one step, its largest value since the sample before, and its certified bound."""
+
+    step: int
+    error: float
+    peak_error: float
+    envelope: float | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Run:
+    """One simulated run. It is evidence about one plant and one delay sequence, and proves nothing."""
+
+    problem: Problem = field(repr=False)  # with the ε and the plant of this run
+    epsilon: Fraction
+    plant: Plant = field(repr=False)
+    plant_description: str
+    delay: str
+    seed: int
+    steps: int  # fewer than asked for if the run diverged
+    diverged: bool
+    final_error: float
+    peak_error: float
+    estimate: tuple[float, ...]  # θ̂ at the last step
+    last_above_tolerance: int | None  # None if it never was, or if the problem has no tolerance
+    certificate: Certificate | None = field(repr=False)  # the one that covers this run, if any
+    left_envelope_at: int | None  # every step is checked
+    samples: tuple[Sample, ...] = field(repr=False)
+    warnings: tuple[str, ...]
+
+    @property
+    def left_envelope(self) -> bool | None:
+        """Whether the error ever passed the certified envelope; None if no certificate covers the run."""
+        return None if self.certificate is None else self.left_envelope_at is not None
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result without its samples, as JSON values. A number that overflowed is None."""
+        return {
+            "steps": self.steps,
+            "diverged": self.diverged,
+            "final_error": _finite(self.final_error),
+            "peak_error": _finite(self.peak_error),
+            "estimate": [_finite(entry) for entry in self.estimate],
+            "last_above_tolerance": self.last_above_tolerance,
+            "final_envelope": self.samples[-1].envelope,
+            "left_envelope": self.left_envelope,
+            "left_envelope_at": self.left_envelope_at,
+            "epsilon": to_text(self.epsilon),
+            "period": self.problem.period(self.epsilon),
+            "delay": self.delay,
+            "seed": self.seed,
+            "plant": self.plant.to_dict(),
+            "plant_description": self.plant_description,
+            "warnings": list(self.warnings),
+        }
+
+    def write_csv(self, path: FilePath) -> None:
+        """Write the samples, with a column of seconds if the problem has a `sample_time`."""
+        period = self.problem.sample_time
+        rows: list[tuple[object, ...]] = [(*Sample._fields, *(["seconds"] if period else []))]
+        rows += [(*sample, *([float(sample.step * period)] if period else [])) for sample in self.samples]
+        write_text(path, "".join(",".join("" if x is None else str(x) for x in row) + "\n" for row in rows))
+
+    def write_plot(self, path: FilePath) -> None:
+        """Plot the error and the envelope. The name's ending picks the format: .png, .svg or .pdf."""
+        from .plot import write_plot
+
+        write_plot(self, path)
+
+
+def simulate(
+    source: ProblemSource | Certificate,
+    *,
+    steps: Number,
+    epsilon: Number | None = None,
+    delay: DelaySource = "worst",
+    seed: Number = 0,
+    plant: Plant | None = None,
+    envelope: bool = True,
+    progress: Callable[[float], None] | None = None,
+) -> Run:
+    """Run the loop of a problem or a certificate from step 0 to step `steps`, or until it diverges.
+
+    `delay` is "zero", "max", "random" (uniform, from `seed`), "worst" (chosen at each step to raise
+    the cost), a constant, a trace file or a list. The plant is `plant`, else the problem's
+    `[simulation]` table, else a hard admissible one. Unless `envelope` is false, the run is held
+    against the envelope certified at its ε, where there is one. `progress` gets the fraction done.
+    """
+    from ..certificate import load_source
+
+    loaded = load_source(source)
+    problem = loaded if isinstance(loaded, Problem) else loaded.problem
+    step_size = choose_epsilon(epsilon, loaded.epsilon)
+    count = to_integer(steps, "steps", 0, MAX_STEPS)
+    seed = to_integer(seed, "seed", 0, MAX_SEED)
+    gains = Gains.of(problem, step_size)
+    delays = Delay.of(delay, problem.max_delay, seed)
+    if plant is not None and not isinstance(plant, Plant):
+        raise InputError(f"plant must be a certify.Plant, not {excerpt(plant)}")
+    description = (
+        "the given plant" if plant else "the [simulation] plant" if problem.simulation else HARD_PLANT
+    )
+    plant = plant or problem.simulation or hard_plant(problem)
+    problem = dataclasses.replace(problem, epsilon=step_size, simulation=plant)
+    bowl = Bowl.of(problem, plant)
+
+    broken = broken_assumptions(problem, plant, bowl)
+    if delays.longest > problem.max_delay:
+        broken.append(f"the delay reaches {delays.longest}, more than max_delay = {problem.max_delay}")
+    warnings = [f"{sentence}; no certificate covers this run" for sentence in broken]
+    if delays.trace is not None and len(delays.trace) < count:
+        warnings.append(f"the trace has {len(delays.trace):,} delays for {count:,} steps, so it is repeated")
+    certificate = _cover(loaded, step_size, warnings) if envelope and not broken else None
+
+    radius = escape_radius(problem, bowl)
+    if certificate is not None:
+        radius = max(radius, 10 * certificate.envelope(0))
+    stepper = Stepper(problem, step_size, bowl, delays, count, radius)
+    record = Record(
+        math.hypot(*bowl.start),
+        stepper.step,
+        None if problem.tolerance is None else float(problem.tolerance),
+        None if certificate is None else _log_envelope(certificate, gains),
+    )
+    held = stepper.step
+    for stretch in stepper:
+        record.add(stretch)
+        if progress is not None:
+            progress((stretch.last - held) / (count - held))
+
+    peak = float(record.peaks.max())
+    if record.left_envelope_at is not None:
+        warnings.append(
+            f"the run left the certified envelope at step {record.left_envelope_at:,}. That must not "
+            "happen: do not rely on the certificate, and report this case"
+        )
+    if problem.sigma1 is not None and peak > problem.sigma1:
+        warnings.append(
+            f"the error passed sigma1 = {to_text(problem.sigma1)}, where the map is not quadratic"
+        )
+    samples = zip(record.steps.tolist(), record.errors.tolist(), record.peaks.tolist(), strict=True)
+    return Run(
+        problem=problem,
+        epsilon=step_size,
+        plant=plant,
+        plant_description=description,
+        delay=delays.name,
+        seed=seed,
+        steps=stepper.step,
+        diverged=stepper.diverged,
+        final_error=float(record.errors[-1]),
+        peak_error=peak,
+        estimate=tuple(float(a) + b for a, b in zip(plant.theta_star, stepper.error.tolist(), strict=True)),
+        last_above_tolerance=record.last_above_tolerance,
+        certificate=certificate,
+        left_envelope_at=record.left_envelope_at,
+        samples=tuple(
+            Sample(step, error, top, None if certificate is None else certificate.envelope(step))
+            for step, error, top in samples
+        ),
+        warnings=tuple(warnings),
+    )
+
+
+def _cover(source: Problem | Certificate, epsilon: Fraction, warnings: list[str]) -> Certificate | None:
+    """The certificate whose envelope is that of this ε, if the loop is certified there."""
+    from .. import check
+
+    if isinstance(source, Problem):
+        return check(dataclasses.replace(source, tolerance=None), epsilon=epsilon).certificate
+    if epsilon > source.epsilon:
+        warnings.append(f"epsilon is above the certificate's {to_text(source.epsilon)}, so it does not apply")
+        return None
+    if epsilon == source.epsilon:
+        return source
+    problem = dataclasses.replace(source.problem, tolerance=None)
+    return check(problem, epsilon=epsilon, method=source.method).certificate
+
+
+def _log_envelope(certificate: Certificate, gains: Gains) -> Callable[[int], float]:
+    def log_envelope(step: int) -> float:
+        bound = certificate.envelope(step)
+        if bound > 1e-290:
+            return math.log(bound)
+        return math.log(certificate.sigma) + step * gains.log_decay  # σ(1 − ελ)^j, past a double's range
+
+    return log_envelope
+
+
+def _finite(number: float) -> float | None:
+    return number if math.isfinite(number) else None

@@ -1,0 +1,99 @@
+"""`certify falsify`."""
+
+from __future__ import annotations
+
+import shlex
+from typing import TYPE_CHECKING
+
+import click
+
+import certify
+from certify.exact import to_text
+from certify.files import write_text
+from certify.problem_file import render
+
+from .common import columns, emit, json_option, keep_apart, problem_options, progress, warn
+from .simulate import refuse_unwritable
+
+if TYPE_CHECKING:
+    from certify import Falsification, Run
+
+_SHOWN_INPUTS = 6  # a larger plant is not printed
+
+
+@click.command("falsify", short_help="Search for the smallest step at which a run diverges.")
+@click.option("--budget", default="30", show_default=True, metavar="SECONDS", help="The longest to search.")
+@click.option("--seed", default="0", show_default=True, metavar="N", help="Seed of the search.")
+@click.option("--fixed-plant", is_flag=True, help="Keep to the [simulation] plant.")
+@click.option("--delay", metavar="RULE", help="Keep to one delay: zero, max, random or worst.")
+@click.option("-o", "--output", metavar="FILE", help="Write the witness as a problem file for simulate.")
+@json_option
+@problem_options
+def command(
+    source: str | None,
+    budget: str,
+    seed: str,
+    fixed_plant: bool,
+    delay: str | None,
+    output: str | None,
+    as_json: bool,
+    **keys: str | None,
+) -> None:
+    """Search PROBLEM's admissible plants and delays for the smallest epsilon at which a run diverges.
+
+    The result is evidence of how far epsilon cannot be raised. It certifies no smaller epsilon.
+
+    \b
+    Example:
+      certify falsify problem.toml --budget 20 -o witness.toml
+    """
+    from certify.certificate import load_source
+
+    keep_apart(source, output)
+    refuse_unwritable(output)
+    loaded = load_source(source, **keys)
+    with progress("searching") as report:
+        found = certify.falsify(
+            loaded, budget=budget, seed=seed, fixed_plant=fixed_plant, delay=delay, progress=report
+        )
+    for message in found.warnings:
+        warn(message)
+    replay = None
+    if found.witness is not None and output is not None:
+        flags = _replay_flags(found.witness)
+        replay = f"certify simulate {shlex.quote(output)} {flags}"
+        heading = f"A run that diverges. Replay it with certify simulate and {flags}"
+        write_text(output, render(found.witness.problem.to_dict(), output, heading))
+    emit(as_json, found.to_dict() | {"replay": replay}, lambda: _describe(found, replay))
+
+
+def _replay_flags(run: Run) -> str:
+    return f"--steps {run.steps} --delay {run.delay}" + (
+        f" --seed {run.seed}" if run.delay == "random" else ""
+    )
+
+
+def _describe(found: Falsification, replay: str | None) -> str:
+    from certify.loop.falsifier import CRITERION
+
+    run = found.witness
+    if run is None:
+        return f"None of {found.runs:,} runs diverged. That is no proof that none can."
+    rows = [("delay", run.delay), ("diverged at", f"step {run.steps:,}")]
+    if found.fixed_plant:
+        rows.append(("plant", run.plant_description))
+    elif run.problem.dimension <= _SHOWN_INPUTS:
+        for index, row in enumerate(run.plant.hessian):
+            rows.append(("" if index else "hessian", " ".join(f"{float(entry):10.4g}" for entry in row)))
+        rows.append(("first error", " ".join(f"{float(entry):10.4g}" for entry in run.plant.theta0)))
+        rows.append(("q_star", to_text(run.plant.q_star)))
+    ending = "the budget ran out" if found.timed_out else "it stopped gaining"
+    rows += [
+        ("search", f"{found.runs:,} runs, until {ending}"),
+        ("criterion", CRITERION),
+        ("replay", replay or "add -o witness.toml to save the plant and get the command"),
+    ]
+    return (
+        f"A run diverges at epsilon = {to_text(run.epsilon)}, the smallest found.\n{columns(rows)}\n"
+        "This is evidence, not a certificate: a smaller epsilon may diverge too."
+    )

@@ -1,0 +1,128 @@
+"""`certify simulate`."""
+
+from __future__ import annotations
+
+import os
+from typing import TYPE_CHECKING
+
+import click
+
+import certify
+from certify.errors import InputError
+from certify.exact import text_up, to_text
+
+from .common import columns, emit, json_option, keep_apart, problem_options, progress, warn
+
+if TYPE_CHECKING:
+    from certify import Run
+
+
+@click.command("simulate", short_help="Run the loop once on a quadratic plant.")
+@click.option(
+    "--steps", default="1e6", show_default=True, metavar="N", help="The step at which the run ends."
+)
+@click.option(
+    "--delay",
+    default="worst",
+    show_default=True,
+    metavar="RULE",
+    help="zero, max, random, worst (chosen at each step to raise the cost), a constant, or a trace file.",
+)
+@click.option("--seed", default="0", show_default=True, metavar="N", help="Seed of the random delay.")
+@click.option("--csv", metavar="FILE", help="Write at most 2,000 samples of the error.")
+@click.option("--plot", metavar="FILE", help="Plot the error and the certified envelope (.png, .svg, .pdf).")
+@json_option
+@problem_options
+def command(
+    source: str | None,
+    steps: str,
+    delay: str,
+    seed: str,
+    csv: str | None,
+    plot: str | None,
+    as_json: bool,
+    **keys: str | None,
+) -> None:
+    """Run the loop of PROBLEM, a problem file or a certificate, on its [simulation] plant.
+
+    Without that table, a hard admissible plant is chosen. Where the step is certified, every step of
+    the run is held against the certified envelope. A run is evidence, and proves nothing.
+
+    \b
+    Example:
+      certify simulate problem.toml --epsilon 3e-5 --steps 2e7 --delay random --plot run.png
+    """
+    from certify.certificate import load_source
+
+    from certify.loop.plot import plot_format
+
+    keep_apart(source, delay if os.path.isfile(delay) else None, csv, plot)
+    refuse_unwritable(csv, plot)
+    if plot is not None:
+        plot_format(plot)
+    epsilon = keys.pop("epsilon")
+    loaded = load_source(source, **keys)
+    with progress("simulating") as report:
+        run = certify.simulate(loaded, epsilon=epsilon, steps=steps, delay=delay, seed=seed, progress=report)
+    for message in run.warnings:
+        warn(message)
+    if csv is not None:
+        run.write_csv(csv)
+    if plot is not None:
+        run.write_plot(plot)
+    emit(as_json, run.to_dict(), lambda: _describe(run, [path for path in (csv, plot) if path]))
+
+
+def refuse_unwritable(*paths: str | None) -> None:
+    """Find out before a long run that its result could not be saved."""
+    for path in paths:
+        if path is None:
+            continue
+        folder = os.path.dirname(os.path.realpath(path))
+        if os.path.isdir(path) or not os.path.basename(path):
+            raise InputError(f"cannot write {path!r}: give the name of a file, not of a folder")
+        if os.path.exists(path) and not os.path.isfile(path):
+            continue
+        if not os.path.isdir(folder):
+            raise InputError(f"cannot write {path}: its folder does not exist")
+        if not os.access(folder, os.W_OK):
+            raise InputError(f"cannot write {path}: its folder is read-only")
+
+
+def _describe(run: Run, written: list[str]) -> str:
+    problem = run.problem
+
+    def when(step: int) -> str:
+        return f"step {step:,}" + (
+            f" ({text_up(step * problem.sample_time)} s)" if problem.sample_time else ""
+        )
+
+    if run.certificate is None:
+        envelope = "none: this run is not certified"
+    elif run.left_envelope_at is not None:
+        envelope = f"LEFT at {when(run.left_envelope_at)}"
+    else:
+        envelope = (
+            f"never left; it goes from {run.samples[0].envelope:.4g} to {run.samples[-1].envelope:.4g} "
+            f"(method {run.certificate.method})"
+        )
+    rows = [
+        (
+            "loop",
+            f"{problem.algorithm}, epsilon {to_text(run.epsilon)}, period {problem.period(run.epsilon):,}",
+        ),
+        ("plant", run.plant_description),
+        ("delay", run.delay + (f", seed {run.seed}" if run.delay == "random" else "")),
+        ("first error", f"{run.samples[0].error:.4g}"),
+        ("peak error", f"{run.peak_error:.4g}"),
+        ("final error", f"{run.final_error:.4g}"),
+        ("envelope", envelope),
+    ]
+    if problem.tolerance is not None:
+        last = run.last_above_tolerance
+        met = "not met" if last == run.steps else f"met from {when(0 if last is None else last + 1)} on"
+        rows.append(("tolerance", f"{to_text(problem.tolerance)}, {met}"))
+    if written:
+        rows.append(("wrote", ", ".join(written)))
+    outcome = "diverged at" if run.diverged else "reached"
+    return f"The run {outcome} {when(run.steps)}. This is a simulation, not a proof.\n{columns(rows)}"
