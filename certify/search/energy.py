@@ -1,0 +1,260 @@
+"""Finding a ladder for the energy bound, and the largest ε that has one."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from ..exact import round_down, round_up
+from ..problem import Problem
+from ..theorems.energy import Ladder, Rung, Step, Window, duration, premises
+from ..theorems.inputs import Inputs
+from .numbers import LOG_LEAST_EPSILON, Floats, from_log, sigma_limit
+from .scalar import last_passing
+
+MAX_RUNGS = 400
+MAX_UNBIASED_RUNGS = 40
+# Rates are measured against the best possible one, 2(kH_m − λ).
+LEAST_PULL = 0.01  # a classical loop must be pulled inward this hard, or it is bounded but never settles
+WORTH_FALLING = 0.12  # below this, further rungs cost more steps than they shrink the ultimate bound
+KEPT_RATE = 0.6  # a rung is as long as it can be while it keeps this share of its best rate
+
+
+class Plan(NamedTuple):
+    """A ladder in the search's numbers."""
+
+    windows: Sequence[Window[Any]]
+    radius: Any
+
+
+def _short(log_epsilon: float) -> Fraction:
+    return round_down(from_log(log_epsilon), 4)
+
+
+class EnergySearch:
+    """The search for one problem. `lift` is ln(first level / its least value)."""
+
+    def __init__(self, ar: Floats, problem: Problem) -> None:
+        self.ar, self.problem = ar, problem
+        self.p = p = Inputs(ar, problem)
+        self.limit = sigma_limit(ar, problem)
+        self.tolerance = None if problem.unbiased or problem.tolerance is None else ar.of(problem.tolerance)
+        self.best_rate = 2 * (p.k * p.h_min - p.lam)
+        self.zero, self.safety, self.headroom = ar.of(0), ar.of(1e-6), ar.of(1 + 1e-4)
+
+    def step(self, epsilon: Fraction) -> Step[Any] | None:
+        """The constants at ε, if the premises hold."""
+        step = Step(self.p, epsilon) if premises(self.p, epsilon) else None
+        return step if step and step.defined else None
+
+    def plan(self, epsilon: Fraction, lift: float, settle: bool = False) -> Plan | None:
+        """A ladder that seems to prove ε. With `settle` it falls as far as it usefully can."""
+        try:
+            step = self.step(epsilon)
+            if step is None:
+                return None
+            level = self._first_level(step, lift)
+            windows = (
+                self._filter_ladder(step, level) if self.problem.unbiased else self._fall(step, level, settle)
+            )
+            return self._within_limit(windows) if windows else None
+        except ArithmeticError:
+            return None
+
+    def largest(self) -> tuple[Fraction, float] | None:
+        """The largest ε found to have a ladder, and its lift."""
+
+        def edge(start: float, stride: float, tolerance: float) -> float:
+            x = last_passing(
+                lambda x: self.plan(_short(x), lift), start, LOG_LEAST_EPSILON, 0, tolerance, stride
+            )
+            return -math.inf if x is None else x
+
+        lift, leap, rough = self.natural_lift(), 1.0, 4e-3
+        if (best := edge(-12, 2, rough)) == -math.inf:
+            return None
+        while leap > 0.1 and best < 0:  # move the first level while that lets ε grow
+            for moved in sorted({max(lift - leap, 0), lift + leap} - {lift}):
+                if self.plan(_short(better := min(best + rough, 0)), moved):
+                    lift, leap = moved, 2 * leap
+                    best = edge(better, leap / 16, rough)
+                    break
+            else:
+                leap /= 3
+        return _short(edge(best, rough, 2e-4)), lift
+
+    def natural_lift(self) -> float:
+        """A first level no lower than the dither's energy and the unknown offset, near which ε peaks."""
+        p, ar = self.p, self.ar
+        offset = p.delta_q if self.problem.unbiased else p.q0 + p.delta_q
+        dither = p.h_max * p.alpha0**2 * ar.total(p.amplitudes, lambda _, a: a**2) / 2
+        return max(0.0, float(ar.log((offset + dither) / (p.h_max * p.sigma0**2 / 2))))
+
+    def tighten(self, plan: Plan) -> Plan:
+        """The same ladder with about the smallest radius that it can hold."""
+        start = plan.windows[0].step.start
+        most = plan.radius or plan.windows[0].ball()
+        if most <= start * self.headroom:
+            return plan
+
+        def radius(x: float) -> Any:
+            return start + (most - start) * self.ar.exp(-x)
+
+        x = last_passing(lambda x: self._contains(plan.windows, radius(x)), 0.02, 0.02, 8, 0.02)
+        return plan if x is None else Plan(plan.windows, radius(x))
+
+    def attempt(self, epsilon: Fraction, lift: float) -> Plan | None:
+        """A best effort where there is no ladder, so that the proof can show what fails."""
+        step = self.step(epsilon)
+        if step is None:
+            return None
+        level = self._first_level(step, lift)
+        windows = (
+            self._filter_ladder(step, level)
+            if self.problem.unbiased
+            else self._fall(step, level, True, False)
+        )
+        if not windows:
+            windows = [self._close(step, level, step.offset, self.zero, level)[0]]
+        radius = self._widest_radius(windows)
+        return Plan(windows, radius if radius is not None and radius > step.start else None)
+
+    def witnesses(self, plan: Plan) -> Ladder[Fraction]:
+        """The plan in short decimals. The search's safety margins are wider than this rounding."""
+        rungs = [Rung(*(round_up(Fraction(x), 10) for x in window.rung)) for window in plan.windows]
+        radius = None if plan.radius is None else Fraction(plan.radius)
+        if radius is not None:
+            room = radius / Fraction(plan.windows[0].step.start) - 1
+            radius = round_down(radius, min(10 + len(str(int(1 / room))), 100))
+        return Ladder(rungs, radius)
+
+    def _first_level(self, step: Step[Any], lift: float) -> Any:
+        return step.least_level * self.ar.exp(lift) * (1 + self.safety)
+
+    def _close(
+        self, step: Step[Any], level: Any, entry: Any, past: Any, floor: Any
+    ) -> tuple[Window[Any], bool]:
+        """Raise a rung's witnesses until each is above what it implies. Returns whether that worked."""
+        unbiased, up, sure = self.problem.unbiased, self.headroom, 1 + self.safety
+        ceiling = self.ar.max(entry, level / 10**9) * up if unbiased else self.zero
+        rung = Rung(level, self.zero, ceiling, level + step.offset, self.zero)
+        for _ in range(60):
+            window = Window(step, rung, self.ar.max(past, rung.signal))
+            if window.loop_gain(window.high) * sure >= 1:
+                break
+            remainder, signal, rate = window.remainder(window.high), window.signal(), self.zero
+            if unbiased:
+                if floor < level and (rate := self._rate(window, floor)) <= 0:
+                    break
+                ceiling = window.ceiling(
+                    entry, duration(step, rung._replace(rate=rate), floor) if rate else None
+                )
+            if (
+                remainder * sure < rung.remainder
+                and signal * sure < rung.signal
+                and ceiling * sure <= rung.ceiling
+            ):
+                window.rung = rung._replace(rate=rate)
+                return window, self._rate(window, floor) > 0
+            if window.error(window.high, remainder) > window.high and rung.remainder:
+                break
+            rung = Rung(level, self.zero, ceiling * up, signal * up * up, remainder * up * up)
+        return window, False
+
+    def _rate(self, window: Window[Any], floor: Any) -> Any:
+        """The fastest fall toward `floor` that the window's bounds allow; not positive if there is none."""
+        low = window.low(floor)
+        if low <= 0:
+            return self.zero
+        rates = []
+        for at, gradient in (("_low", low), ("_soft", window.soft()), ("_high", window.high)):
+            error, cost = window.descent(gradient, at)
+            rates.append((gradient - error) / cost)
+        return min(rates) - window.step.fading - self.safety * self.best_rate
+
+    def _floor(self, window: Window[Any], rate: Any, longest: float) -> Any:
+        """The lowest next level, at most e^longest below this one, toward which the fall is still brisk."""
+        brisk, level = rate * self.ar.of(KEPT_RATE), window.rung.level
+        x = last_passing(
+            lambda x: self._rate(window, level * self.ar.exp(-math.exp(x))) >= brisk,
+            math.log(min(longest, float(rate / self.best_rate))),
+            -9,
+            math.log(longest),
+            0.2,
+            0.4,
+        )
+        return None if x is None else level * self.ar.exp(-math.exp(x))
+
+    def _filter_ladder(self, step: Step[Any], level: Any) -> list[Window[Any]] | None:
+        """Unbiased loop: fall until the filter has nowhere left to rise."""
+        windows: list[Window[Any]] = []
+        entry, past = step.offset, self.zero
+        while len(windows) < MAX_UNBIASED_RUNGS:
+            window, closed = self._close(step, level, entry, past, level)
+            if closed:
+                return [*windows, window]
+            brief = level * (1 - self.safety)  # a rung so short that the filter barely moves
+            window, closed = self._close(step, level, entry, past, brief)
+            floor = self._floor(window, window.rung.rate, 0.4) if closed else None
+            if floor is None:
+                return None
+            window, closed = self._close(step, level, entry, past, floor)
+            if not closed:
+                return None
+            windows.append(window)
+            level, entry, past = floor, window.rung.ceiling, max(past, window.rung.signal)
+        return None
+
+    def _fall(
+        self, step: Step[Any], level: Any, settle: bool, insist: bool = True
+    ) -> list[Window[Any]] | None:
+        """Classical loop: fall to the tolerance, and with `settle` on to the ultimate bound."""
+        windows: list[Window[Any]] = []
+        top, past, before = level, self.zero, 0.0
+        while True:
+            window, closed = self._close(step, level, self.zero, past, level)
+            if not closed:
+                return None
+            windows.append(window)
+            rate = self._rate(window, level)
+            pull, outside = float(rate / self.best_rate), self._outside(window)
+            if insist and pull < LEAST_PULL and level == top:
+                return None
+            if not outside and not (settle and (pull > before or pull > WORTH_FALLING)):
+                return windows
+            floor = self._floor(window, rate, max(2.0, float(self.ar.log(top / level)) / 8))
+            if floor is None or pull < LEAST_PULL or len(windows) == MAX_RUNGS:
+                return None if outside and insist else windows
+            if outside:  # put a rung right where the tolerance is met
+                room = self.tolerance - (window.reach(None) - window.ball())
+                floor = max(floor, self.p.h_min * room**2 / 2 / self.headroom) if room > 0 else floor
+            window.rung = window.rung._replace(rate=self._rate(window, floor))
+            level, past, before = floor, max(past, window.rung.signal), pull
+
+    def _outside(self, window: Window[Any]) -> bool:
+        return self.tolerance is not None and window.reach(None) * (1 + self.safety) > self.tolerance
+
+    def _widest_radius(self, windows: Sequence[Window[Any]]) -> Any:
+        """The largest radius that keeps σ within the limit; None if the levels alone do."""
+        if self.limit is None or all(w.reach(None) * (1 + self.safety) < self.limit for w in windows):
+            return None
+        step = windows[0].step
+        room = self.limit / (self.p.alpha0 * step.stretch) - step.start
+        swing = max(2 * window.ripple + window.rung.remainder for window in windows)
+        return step.start + room / self.headroom - swing
+
+    def _within_limit(self, windows: Sequence[Window[Any]]) -> Plan | None:
+        radius = self._widest_radius(windows)
+        if radius is None:
+            return Plan(windows, None)
+        start = windows[0].step.start
+        fits = radius > start * (1 + self.ar.of(self.ar.noise)) and self._contains(windows, radius)
+        return Plan(windows, radius) if fits else None
+
+    def _contains(self, windows: Sequence[Window[Any]], radius: Any) -> bool:
+        near = radius * (1 - self.safety)
+        return all(
+            window.ball() < near or (window.contain(radius) and window.contain(near)) for window in windows
+        )

@@ -1,0 +1,59 @@
+"""What the theorems share: the problem's numbers, and the conditions on the gains and on σ."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from typing import Generic
+
+from ..arithmetic import Arithmetic, N
+from ..problem import Problem
+
+
+class Inputs(Generic[N]):
+    """A problem's numbers in one arithmetic. Amplitudes and Q₀ enter by their size alone."""
+
+    def __init__(self, ar: Arithmetic[N], problem: Problem) -> None:
+        self.ar, self.problem = ar, problem
+        self.n = ar.given("n", problem.dimension)
+        self.delay = ar.given("max_delay", problem.max_delay)
+        self.h_min = ar.given("h_min", problem.hessian[0])
+        self.h_max = ar.given("h_max", problem.hessian[1])
+        self.sigma0 = ar.given("sigma0", problem.sigma0)
+        self.q0 = ar.given("q0", abs(problem.q0))
+        self.delta_q = ar.given("delta_q", problem.delta_q)
+        self.k = ar.given("k", problem.k)
+        self.amplitudes = [ar.of(abs(a)) for a in problem.amplitudes]
+        if problem.unbiased:
+            self.lam = ar.given("lambda", problem.lambda_)
+            self.omega = ar.given("omega_h", problem.omega_h)
+            self.alpha0 = ar.given("alpha0", problem.alpha0)
+        else:
+            self.lam, self.omega, self.alpha0 = ar.of(0), ar.of(0), ar.of(1)
+
+    def norms(self) -> tuple[N, N]:
+        """A = √Σa², which bounds the dither, and B = √Σa⁻², half of what bounds the demodulator."""
+        ar = self.ar
+        return (
+            ar.let("dither_norm", ar.sqrt(ar.total(self.amplitudes, lambda _, a: a**2))),
+            ar.let("inverse_norm", ar.sqrt(ar.total(self.amplitudes, lambda _, a: 1 / a**2))),
+        )
+
+
+def gain_conditions(p: Inputs[N]) -> bool:
+    """The unbiased loop must learn, and filter, faster than its dither fades. No ε can mend these."""
+    if not p.problem.unbiased:
+        return True
+    return all([p.ar.require("gain", p.lam, p.k * p.h_min), p.ar.require("filter", 2 * p.lam, p.omega)])
+
+
+def limit_conditions(p: Inputs[N], sigma: Fraction) -> bool:
+    """σ is within the user's limit, and σ + α₀A ≤ σ₁ keeps every input where the map is quadratic."""
+    ar, problem, holds = p.ar, p.problem, []
+    bound = ar.given("sigma", sigma)
+    if problem.sigma is not None:
+        holds.append(ar.require("sigma_limit", bound, ar.given("sigma_limit", problem.sigma), strict=False))
+    if problem.sigma1 is not None:
+        room = ar.max(ar.given("sigma1", problem.sigma1) - bound, ar.of(0))
+        dither = p.alpha0**2 * ar.total(p.amplitudes, lambda _, a: a**2)
+        holds.append(ar.require("quadratic_region", dither, room**2, strict=False))
+    return all(holds)
