@@ -117,7 +117,9 @@ def is_certificate(keys: Collection[str]) -> bool:
 def from_keys(keys: Mapping[str, Any]) -> Problem:
     """The problem that a complete set of known keys describes."""
     values = dict(keys)
-    unbiased = choice(values.get("algorithm", "unbiased"), "algorithm", ("unbiased", "classical")) == "unbiased"
+    unbiased = (
+        choice(values.get("algorithm", "unbiased"), "algorithm", ("unbiased", "classical")) == "unbiased"
+    )
     needed = _REQUIRED + (("lambda", "omega_h") if unbiased else ())
     if missing := [key for key in needed if key not in values]:
         raise InputError(f"missing: {', '.join(missing)}. `certify init` writes a file with every key")

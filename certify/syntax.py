@@ -21,7 +21,7 @@ _QUOTED = re.compile(
     r'''("""(?:[^\\]|\\.?)*?(?:"""|\Z)|\'\'\'.*?(?:\'\'\'|\Z)|"(?:[^"\\\n]|\\.)*+"?|'[^'\n]*+'?|\#[^\n]*)''',
     re.DOTALL,
 )
-_CURLY_QUOTES = str.maketrans("“”„‘’", "\"\"\"''")
+_CURLY_QUOTES = str.maketrans("“”„‘’", '"""\'\'')
 
 
 def read_table(path: FilePath) -> dict[str, Any]:

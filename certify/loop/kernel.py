@@ -21,6 +21,8 @@ ERROR, SINE, COSINE, AMPLITUDE, DEMODULATION, TURN_SINE, TURN_COSINE, POINT, DIR
 COST, LATER_HIGH, LATER_LOW = range(3)  # `history`
 FILTER, HIGH, LOW, SCALE = range(4)  # `scalars`
 
+UNROLLED = 4  # up to this many inputs are padded with zeros, and get a kernel of their own
+
 _REFRESH = 256  # steps between two evaluations of α and the sines from the step number
 
 
@@ -34,6 +36,7 @@ def _compiled(function: F) -> F:
 
 @_compiled
 def advance(
+    unrolled: tuple[int, ...],
     hessian: NDArray[np.float64],
     vectors: NDArray[np.float64],
     history: NDArray[np.float64],
@@ -56,8 +59,10 @@ def advance(
     It stops early after a step whose |x|² is not within `escape`. `history[COST]` is a ring of past
     costs. The worst delay needs their largest and smallest: those of the present lap are HIGH and
     LOW, and LATER_HIGH and LATER_LOW hold those of each tail of the lap before.
+
+    A tuple's length is known when compiling, so `unrolled`, unless it is empty, fixes the loops' length.
     """
-    n = len(hessian)
+    n = len(unrolled) or len(hessian)
     window = history.shape[1] - 1
     v, high, low, g = scalars[FILTER], scalars[HIGH], scalars[LOW], scalars[SCALE]
     decay = 2.0**log2_decay

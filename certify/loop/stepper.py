@@ -80,7 +80,10 @@ class Stepper:
 
         n = problem.dimension
         self._turn = 2 * math.pi * (1 / gains.period)
-        self._vectors = vectors = np.zeros((kernel.DIRECTION + 1, n))
+        padding = max(0, kernel.UNROLLED - n)
+        self._hessian = np.pad(bowl.hessian, (0, padding))
+        self._vectors = np.zeros((kernel.DIRECTION + 1, n + padding))
+        vectors = self._vectors[:, :n]
         vectors[kernel.ERROR] = error = bowl.start / self._alpha0
         vectors[kernel.AMPLITUDE] = problem.amplitudes
         vectors[kernel.DEMODULATION] = 2 / vectors[kernel.AMPLITUDE]
@@ -96,8 +99,8 @@ class Stepper:
     @property
     def error(self) -> NDArray[np.float64]:
         """θ̂ − θ* at the present step."""
-        error: NDArray[np.float64] = self._vectors[kernel.ERROR] * math.ldexp(self._alpha0, -self._shift)
-        return error
+        error: NDArray[np.float64] = self._vectors[kernel.ERROR, : len(self._bowl.start)]
+        return error * math.ldexp(self._alpha0, -self._shift)
 
     def __iter__(self) -> Iterator[Stretch]:
         gains = self._gains
@@ -114,7 +117,8 @@ class Stepper:
             stretch = Stretch(self.step + 1, squares, math.log(self._alpha0) - self._shift * _LN2)
             escape = stretch.square(math.log(self._radius))
             done = kernel.advance(
-                self._bowl.hessian,
+                (0,) * kernel.UNROLLED if len(self._hessian) == kernel.UNROLLED else (),
+                self._hessian,
                 self._vectors,
                 self._history,
                 self._scalars,

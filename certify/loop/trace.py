@@ -76,13 +76,15 @@ def _delays(lines: Iterator[_Line]) -> Iterator[int]:
     header = next((line for line in reversed(above) if not _is_comment(line)), above[-1] if above else "")
     names = _cells(header.lower().lstrip("# "), separator)
 
-    if len(cells) == 1:
+    named = _delay_columns(names)
+    # Words set apart by spaces over a single value are a title, and not the names of columns.
+    if len(cells) == 1 and (separator == " " or len(names) < 2 or not named):
         column, width = 0, 1
-        if "delay" in header.lower() and len(header.split()) <= 3:
+        if named and len(names) <= 3:
             _refuse_time_unit(header.lower())
-    elif len(names) >= len(cells) and (named := _delay_columns(names)):
-        if len(named) > 1:
-            raise InputError(f"{len(named)} columns could be the delay; name just one of them 'delay'")
+    elif len(named) > 1:
+        raise InputError(f"{len(named)} columns could be the delay; name just one of them 'delay'")
+    elif named and (len(names) >= len(cells) or len(names) == 1 == len(header.split())):
         column, width = named[0], len(names)
         _refuse_time_unit(names[column])
     else:

@@ -41,7 +41,9 @@ def problem_options(command: F) -> F:
         name = "lambda_" if key == "lambda" else key
         flag = f"--{key.replace('_', '-')}"
         metavar = _METAVARS.get(key, "X")
-        command = click.option(flag, name, metavar=metavar, help=meaning, multiple=True, callback=_once)(command)
+        command = click.option(flag, name, metavar=metavar, help=meaning, multiple=True, callback=_once)(
+            command
+        )
     return click.argument("source", metavar="[PROBLEM]", required=False)(command)
 
 

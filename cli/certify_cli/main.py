@@ -43,7 +43,9 @@ class _Commands(click.Group):
         ctx.exit(status)
 
 
-@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.group(
+    cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100}
+)
 @click.version_option(__version__, prog_name="es-certify")
 def commands() -> None:
     """Verified step-size bounds for extremum seeking under unknown time-varying delays.

@@ -1,0 +1,62 @@
+import pytest
+
+import certify
+from certify.loop.trace import read_trace
+
+
+def read(tmp_path, content):
+    path = tmp_path / "trace.csv"
+    path.write_bytes(content if isinstance(content, bytes) else content.encode())
+    return read_trace(path).tolist()
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "3\n0\n5\n",
+        "\ufeffdelay\r\n3\r\n\r\n0\r\n 5 ",
+        "delay\r3\r0\r5\r",
+        "delay\n3\n0\n5\n".encode("utf-16"),
+        "delay\n3\n0\n5\n".encode("utf-16-be"),
+        "Verzögerung\n3\n0\n5\n".encode("cp1252"),
+        'Link test, 2024-05-01\n\nDelay (steps)\n"3"\n0.0\n# a gap\n+5\n',
+        "sep=;\nStep;Delay;Note\n0;3,0;a, b\n;;\n1;0,0;\n2;5,0;c\n",
+        "time_s,delay_steps\n0.1,3\n0.2,0\n0.3,5\n",
+        "when,delay\n2024-05-01 10:00,3\n2024-05-01 10:01,0\n2024-05-01 10:02,5\n",
+        "# step delay\n7 3\n8 0\n9 5\n",
+        "1\t3\n2\t0\n3\t5\n",
+        "3;\n0;\n5;\n",
+        "3, 0, 5\n",
+        "3.000000000000000000e+00\n0.000000000000000000e+00\n5.000000000000000000e+00\n",
+    ],
+)
+def test_traces_as_people_save_them(tmp_path, content):
+    assert read(tmp_path, content) == [3, 0, 5]
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("", "no delays"),
+        ("delay\n", "no delays"),
+        ("3\n2.5\n", "line 2.*whole number"),
+        ("3\n\u22121\n", "line 2.*from 0"),
+        ("NaN\n3\n", "line 1.*NaN"),
+        ("3x\n3\n", "line 1.*must be a number"),
+        ("3\nlost\n", "line 2.*must be a number"),
+        ("3\n1e999999999\n", "past the limits"),
+        ("3\n2,5\n", "line 2.*2 values"),
+        ("1,5\n0,5\n2,5\n", "ambiguous"),
+        ("delay\n1,5\n2,5\n3,5\n", "line 2.*2 values"),
+        ("step;delay\n0;1.000\n", "ambiguous"),
+        ("step,delay\n0,3\n1,\n", "line 3.*missing"),
+        ("step,delay\n0,\n1,3\n", "line 2.*missing"),
+        ("step,delay_ms\n0,3\n", "units of time"),
+        ("delay (s)\n3\n", "units of time"),
+        ("delay_up,delay_down\n1,2\n", "2 columns"),
+        pytest.param("1 " * 2**20, "past the limits", id="one endless line"),
+    ],
+)
+def test_what_is_wrong_or_ambiguous_is_named(tmp_path, content, message):
+    with pytest.raises(certify.InputError, match=f"trace.csv: .*{message}"):
+        read(tmp_path, content)
