@@ -1,1 +1,16 @@
-"""The independent certificate checker."""
+"""The independent certificate checker: docs/certificate.md, transcribed into Arb's ball arithmetic.
+
+It shares no code with the prover. To audit it, read reals, comparisons and loop, then a theorem (paper or
+energy) beside its statement, then checker. The reader only turns bytes into exact numbers.
+"""
+
+from .outcome import Outcome, Unreadable
+
+__all__ = ["Outcome", "Unreadable", "verify"]
+
+
+def verify(data: bytes) -> Outcome:
+    """Check the bytes of a certificate file. Raises Unreadable if they are not a well-formed certificate."""
+    from .checker import check  # here, so that importing the package does not load Arb
+
+    return check(data)

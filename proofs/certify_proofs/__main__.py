@@ -1,0 +1,89 @@
+"""python -m certify_proofs FILE"""
+
+import argparse
+import io
+import os
+import sys
+from collections.abc import Iterator
+from decimal import Context
+from fractions import Fraction
+from typing import Any
+
+from . import Unreadable, verify
+from .reader import MAX_BYTES
+
+STATUS = {"accepted": 0, "rejected": 1, "error": 2, "undecided": 3}
+
+
+def _exactly(x: Fraction) -> str:
+    """Never rounded: a bound rounded the wrong way is not the one that was proved."""
+    decimal = Context(prec=2200).divide(x.numerator, x.denominator)
+    return f"{decimal:g}" if Fraction(decimal) == x else f"({x})"
+
+
+def _claims(fields: dict[str, Any]) -> Iterator[str]:
+    """The section "What it claims" of docs/certificate.md."""
+    own, problem = (
+        {key: _exactly(value) for key, value in part.items() if isinstance(value, Fraction)}
+        for part in (fields, fields["problem"])
+    )
+    sigma, tau, bound = own["sigma"], own["steps_per_efold"], own.get("ultimate_bound")
+    yield f"For every plant and delay sequence of the problem, and every epsilon in (0, {own['epsilon']}]:"
+    if bound is None:
+        yield f"  |error(j)| <= {sigma} (1 - {problem['lambda']} epsilon)^j at every step j"
+    else:
+        yield f"  |error(j)| <= {sigma} at every step j, and limsup |error(j)| <= {bound}"
+    if "sigma1" in problem:
+        yield f"  every input stays within {problem['sigma1']} of the optimum"
+    yield f"At epsilon = {own['epsilon']}, where the period is {own['period']}:"
+    if bound is None:
+        yield f"  |error(j)| <= {sigma} exp(-j/{tau})"
+    else:
+        D = problem["max_delay"]
+        yield f"  |error(j)| <= {bound} + {sigma} exp(1 - (j - {D})/{tau}) from step {D} on"
+    if "steps_to_ultimate_bound" in own:
+        yield f"  |error(j)| <= {bound} from step {own['steps_to_ultimate_bound']} on"
+    if "steps_to_tolerance" in own:
+        yield f"  |error(j)| <= {problem['tolerance']} from step {own['steps_to_tolerance']} on"
+    if "epsilon_upper" in own:
+        yield f"From epsilon = {own['epsilon_upper']} up, the paper's theorem proves nothing here."
+
+
+def _judge(path: str) -> tuple[str, str]:
+    try:
+        with open(path, "rb") as file:
+            outcome = verify(file.read(MAX_BYTES + 1))
+        if outcome.verdict != "accepted":
+            return outcome.verdict, outcome.reason
+        return "accepted", "\n".join([f"{outcome.checks} comparisons hold.", *_claims(outcome.fields)])
+    except OSError as error:
+        return "error", f"cannot read {path}: {error.strerror}"
+    except Unreadable as error:
+        return "error", f"{path}: {error}"
+    except Exception as error:  # Python's own status for a crash is 1, which would read as "rejected"
+        return "error", f"the checker failed, which says nothing about the certificate: {error!r}"
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(
+        prog="python -m certify_proofs",
+        description="Check an es-certify certificate.",
+        epilog="Exit status: 0 accepted, 1 rejected, 2 an error, 3 undecided.",
+    )
+    parser.add_argument("file", metavar="FILE", help="the certificate, a JSON file")
+    try:
+        verdict, message = _judge(parser.parse_args().file)
+    except KeyboardInterrupt:
+        return 130
+    stream = sys.stderr if verdict == "error" else sys.stdout
+    if isinstance(stream, io.TextIOWrapper):
+        stream.reconfigure(errors="backslashreplace")  # not every console has Greek letters
+    try:
+        print(f"{verdict}: {message}", file=stream, flush=True)
+    except OSError:  # a closed pipe must not change the status, here or when Python flushes at exit
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+    return STATUS[verdict]
+
+
+if __name__ == "__main__":
+    sys.exit(main())
