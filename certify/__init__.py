@@ -12,35 +12,69 @@ from typing import TYPE_CHECKING
 from .version import __version__
 
 if TYPE_CHECKING:
+    from .certificate import Certificate, Verification, load_certificate, verify
     from .errors import InputError
+    from .ledger import Condition, Enclosure
     from .loop.controller import Controller, DitherFloorWarning
     from .loop.falsifier import Falsification, falsify
     from .loop.simulator import Run, simulate
+    from .paper_tables import TableRow, tables
     from .problem import Plant, Problem
     from .problem_file import init, load_problem
+    from .proving.methods import check, solve
+    from .proving.result import Failure, Result
+    from .reporting.document import Report, report
+    from .sweeping.grid import SweepRow, sweep
+    from .tuning.tuner import Tuning, tune
 
 _HOMES = {
+    "certificate": ("Certificate", "Verification", "load_certificate", "verify"),
     "errors": ("InputError",),
+    "ledger": ("Condition", "Enclosure"),
     "loop.controller": ("Controller", "DitherFloorWarning"),
     "loop.falsifier": ("Falsification", "falsify"),
     "loop.simulator": ("Run", "simulate"),
+    "paper_tables": ("TableRow", "tables"),
     "problem": ("Plant", "Problem"),
     "problem_file": ("init", "load_problem"),
+    "proving.methods": ("check", "solve"),
+    "proving.result": ("Failure", "Result"),
+    "reporting.document": ("Report", "report"),
+    "sweeping.grid": ("SweepRow", "sweep"),
+    "tuning.tuner": ("Tuning", "tune"),
 }
 
 __all__ = [
+    "Certificate",
+    "Condition",
     "Controller",
     "DitherFloorWarning",
+    "Enclosure",
+    "Failure",
     "Falsification",
     "InputError",
     "Plant",
     "Problem",
+    "Report",
+    "Result",
     "Run",
+    "SweepRow",
+    "TableRow",
+    "Tuning",
+    "Verification",
     "__version__",
+    "check",
     "falsify",
     "init",
+    "load_certificate",
     "load_problem",
+    "report",
     "simulate",
+    "solve",
+    "sweep",
+    "tables",
+    "tune",
+    "verify",
 ]
 
 

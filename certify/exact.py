@@ -140,3 +140,13 @@ def text_down(x: Fraction, digits: int = 4) -> str:
 def text_up(x: Fraction, digits: int = 4) -> str:
     """A short decimal that is at least x."""
     return to_text(round_up(x, digits))
+
+
+def count_up(x: Fraction) -> int:
+    """A whole number that is at least x, with at most 15 significant digits."""
+    return math.ceil(round_up(x, 15))
+
+
+def count_text(count: int) -> str:
+    """A whole number with no rounding, in plain digits unless it is huge."""
+    return str(count) if count < 10**21 else to_text(Fraction(count))

@@ -73,6 +73,7 @@ class Ledger(Intervals):
         super().__init__(bits)
         self.exact = _Rationals(self)
         self.rung = 0
+        self.inputs: dict[tuple[int, str], Fraction] = {}
         self.values: dict[tuple[int, str], Interval] = {}
         self.terms: dict[tuple[int, str], Mapping[str, Interval]] = {}
         self.conditions: list[Condition] = []
@@ -80,6 +81,10 @@ class Ledger(Intervals):
 
     def enter_rung(self, number: int) -> None:
         self.rung = number
+
+    def given(self, name: str, value: Fraction | int) -> Interval:
+        self.inputs[self.rung, name] = Fraction(value)
+        return self.of(value)
 
     def let(self, name: str, value: Interval, at: str = "") -> Interval:
         self.values[self.rung, name + at] = value

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -29,8 +29,15 @@ class Plan(NamedTuple):
     radius: Any
 
 
+class Edge(NamedTuple):
+    """The largest ε found to have a ladder, and the lift of that ladder."""
+
+    epsilon: Fraction
+    lift: float
+
+
 def _short(log_epsilon: float) -> Fraction:
-    return round_down(from_log(log_epsilon), 4)
+    return round_down(from_log(log_epsilon), 5)
 
 
 class EnergySearch:
@@ -63,8 +70,15 @@ class EnergySearch:
         except ArithmeticError:
             return None
 
-    def largest(self) -> tuple[Fraction, float] | None:
-        """The largest ε found to have a ladder, and its lift."""
+    def plans(self, epsilon: Fraction, lift: float) -> Iterator[Plan]:
+        """Ladders to try at ε, the one with the strongest claims first."""
+        if (least := self.plan(epsilon, lift)) is not None:
+            settled = None if self.problem.unbiased else self.plan(epsilon, lift, settle=True)
+            yield self.tighten(settled or least)
+            yield least
+
+    def largest(self) -> Edge | None:
+        """The edge of what the search can prove."""
 
         def edge(start: float, stride: float, tolerance: float) -> float:
             x = last_passing(
@@ -83,7 +97,7 @@ class EnergySearch:
                     break
             else:
                 leap /= 3
-        return _short(edge(best, rough, 2e-4)), lift
+        return Edge(_short(edge(best, rough, 5e-5)), lift)
 
     def natural_lift(self) -> float:
         """A first level no lower than the dither's energy and the unknown offset, near which ε peaks."""
@@ -107,6 +121,12 @@ class EnergySearch:
 
     def attempt(self, epsilon: Fraction, lift: float) -> Plan | None:
         """A best effort where there is no ladder, so that the proof can show what fails."""
+        try:
+            return self._attempt(epsilon, lift)
+        except ArithmeticError:
+            return None
+
+    def _attempt(self, epsilon: Fraction, lift: float) -> Plan | None:
         step = self.step(epsilon)
         if step is None:
             return None
@@ -128,7 +148,7 @@ class EnergySearch:
         if radius is not None:
             room = radius / Fraction(plan.windows[0].step.start) - 1
             radius = round_down(radius, min(10 + len(str(int(1 / room))), 100))
-        return Ladder(rungs, radius)
+        return Ladder(tuple(rungs), radius)
 
     def _first_level(self, step: Step[Any], lift: float) -> Any:
         return step.least_level * self.ar.exp(lift) * (1 + self.safety)

@@ -82,8 +82,8 @@ class Decimals(Floats):
 
 
 @contextmanager
-def search_numbers(problem: Problem, epsilon: Fraction | None = None) -> Iterator[Floats]:
-    """The fastest numbers that have the range and the digits for this problem."""
+def search_numbers(problem: Problem, epsilon: Fraction | None = None, rtol: float = 1e-9) -> Iterator[Floats]:
+    """The fastest numbers that have the range for this problem, and the digits for `rtol`."""
     p = problem
     sizes = [*p.hessian, p.sigma0, p.q0, p.delta_q, *p.amplitudes, p.k, p.lambda_, p.omega_h, p.alpha0]
     sizes += [p.sigma or 0, p.sigma1 or 0, p.tolerance or 0]
@@ -96,7 +96,11 @@ def search_numbers(problem: Problem, epsilon: Fraction | None = None) -> Iterato
     if p.tolerance is not None and not p.unbiased:
         gaps.append(p.tolerance / p.sigma0)
     lost = max((-log_of(gap) / math.log(10) for gap in gaps if gap > 0), default=0)
-    if lost < 4.5 and all(1e-9 <= abs(x) <= 1e9 for x in map(float, sizes) if x) and (epsilon or 1) > 1e-200:
+    if (
+        lost < 13.5 + math.log10(rtol)
+        and all(1e-9 <= abs(x) <= 1e9 for x in map(float, sizes) if x)
+        and 1e-200 < (epsilon or 1) < 1e200
+    ):
         yield Floats()
         return
     digits = 22 + max(0, math.ceil(lost))

@@ -77,7 +77,7 @@ class Step(Generic[N]):
             scale = ar.let("first_scale", p.alpha0 * (1 - eps * p.lam * p.delay))
             self.offset = ar.let("offset", p.delta_q / scale**2)
             self.start = p.sigma0 / scale
-            self.fading = 2 * p.lam / (1 - eps * p.lam)
+            self.fading = ar.let("fading", 2 * p.lam / (1 - eps * p.lam))
             self.memory = ar.let("memory", 1 / (p.omega - 2 * p.lam) + span)
         else:
             self.stretch, self.start, self.fading = ar.of(1), p.sigma0, ar.of(0)

@@ -53,7 +53,23 @@ def limit_conditions(p: Inputs[N], sigma: Fraction) -> bool:
     if problem.sigma is not None:
         holds.append(ar.require("sigma_limit", bound, ar.given("sigma_limit", problem.sigma), strict=False))
     if problem.sigma1 is not None:
-        room = ar.max(ar.given("sigma1", problem.sigma1) - bound, ar.of(0))
-        dither = p.alpha0**2 * ar.total(p.amplitudes, lambda _, a: a**2)
-        holds.append(ar.require("quadratic_region", dither, room**2, strict=False))
+        dither, room = _dither_and_room(p, problem.sigma1, bound)
+        holds.append(ar.require("quadratic_region", dither, room, strict=False))
     return all(holds)
+
+
+def room_conditions(p: Inputs[N]) -> bool:
+    """The limits leave room for a σ above σ₀, which every theorem needs."""
+    ar, problem, holds = p.ar, p.problem, []
+    if problem.sigma is not None:
+        holds.append(ar.require("sigma_room", p.sigma0, ar.given("sigma_limit", problem.sigma)))
+    if problem.sigma1 is not None:
+        holds.append(ar.require("region_room", *_dither_and_room(p, problem.sigma1, p.sigma0)))
+    return all(holds)
+
+
+def _dither_and_room(p: Inputs[N], sigma1: Fraction, error: N) -> tuple[N, N]:
+    """The squares of α₀A and of what σ₁ leaves beyond an error. Unlike their roots, they are rational."""
+    ar = p.ar
+    room = ar.max(ar.given("sigma1", sigma1) - error, ar.of(0))
+    return p.alpha0**2 * ar.total(p.amplitudes, lambda _, a: a**2), room**2

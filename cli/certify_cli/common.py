@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import json
 import os
+import shutil
 import sys
+import textwrap
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -53,12 +55,22 @@ def _once(_context: click.Context, option: click.Parameter, values: tuple[str, .
     return values[0] if values else None
 
 
-def keep_apart(*paths: str | None) -> None:
-    """Refuse to go on if two of a command's input and output files are the same file."""
-    named = [os.path.realpath(path) for path in paths if path and path != os.devnull]
-    for path in named:
-        if named.count(path) > 1:
-            raise InputError(f"{os.path.basename(path)} is named twice, and would be overwritten")
+def guard_files(inputs: Sequence[str | None], outputs: Sequence[str | None]) -> None:
+    """Find out before the work that an output would overwrite another named file, or cannot be saved."""
+    named = [os.path.realpath(path) for path in (*inputs, *outputs) if path]
+    for path in outputs:
+        if path is None:
+            continue
+        if os.path.isdir(path) or not os.path.basename(path):
+            raise InputError(f"cannot write {path!r}: give the name of a file, not of a folder")
+        if os.path.exists(path) and not os.path.isfile(path):
+            continue
+        if named.count(target := os.path.realpath(path)) > 1:
+            raise InputError(f"{path} is named twice, and would be overwritten")
+        if not os.path.isdir(os.path.dirname(target)):
+            raise InputError(f"cannot write {path}: its folder does not exist")
+        if not os.access(os.path.dirname(target), os.W_OK):
+            raise InputError(f"cannot write {path}: its folder is read-only")
 
 
 def emit(as_json: bool, data: Mapping[str, Any], text: Callable[[], str]) -> None:
@@ -71,11 +83,21 @@ def warn(message: str) -> None:
     click.echo(f"warning: {message}", err=True)
 
 
-def columns(rows: Sequence[Sequence[str]], indent: str = "  ") -> str:
-    """Rows of cells as left-aligned columns."""
-    widths = [max(len(row[i]) for row in rows) for i in range(len(rows[0]))]
+def paragraph(text: str, first: str = "") -> str:
+    """Text wrapped to the terminal, after `first` and then in line with its end."""
+    width = min(shutil.get_terminal_size((100, 24)).columns, 110)
+    wrapper = textwrap.TextWrapper(max(width, len(first) + 30), first, " " * len(first))
+    wrapper.break_long_words = wrapper.break_on_hyphens = False
+    return wrapper.fill(text) or first.rstrip()
+
+
+def columns(rows: Sequence[Sequence[str]]) -> str:
+    """Rows of cells as left-aligned columns. The last one wraps."""
+    widths = [max(len(row[i]) for row in rows) for i in range(len(rows[0]) - 1)]
     return "\n".join(
-        (indent + "  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True))).rstrip()
+        paragraph(
+            row[-1], "  " + "".join(cell.ljust(width + 2) for cell, width in zip(row, widths, strict=False))
+        )
         for row in rows
     )
 

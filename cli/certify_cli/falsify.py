@@ -12,8 +12,7 @@ from certify.exact import to_text
 from certify.files import write_text
 from certify.problem_file import render
 
-from .common import columns, emit, json_option, keep_apart, problem_options, progress, warn
-from .simulate import refuse_unwritable
+from .common import columns, emit, guard_files, json_option, problem_options, progress, warn
 
 if TYPE_CHECKING:
     from certify import Falsification, Run
@@ -49,8 +48,7 @@ def command(
     """
     from certify.certificate import load_source
 
-    keep_apart(source, output)
-    refuse_unwritable(output)
+    guard_files([source], [output])
     loaded = load_source(source, **keys)
     with progress("searching") as report:
         found = certify.falsify(

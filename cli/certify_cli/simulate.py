@@ -8,10 +8,9 @@ from typing import TYPE_CHECKING
 import click
 
 import certify
-from certify.errors import InputError
 from certify.exact import text_up, to_text
 
-from .common import columns, emit, json_option, keep_apart, problem_options, progress, warn
+from .common import columns, emit, guard_files, json_option, problem_options, progress, warn
 
 if TYPE_CHECKING:
     from certify import Run
@@ -56,8 +55,7 @@ def command(
 
     from certify.loop.plot import plot_format
 
-    keep_apart(source, delay if os.path.isfile(delay) else None, csv, plot)
-    refuse_unwritable(csv, plot)
+    guard_files([source, delay if os.path.isfile(delay) else None], [csv, plot])
     if plot is not None:
         plot_format(plot)
     epsilon = keys.pop("epsilon")
@@ -71,22 +69,6 @@ def command(
     if plot is not None:
         run.write_plot(plot)
     emit(as_json, run.to_dict(), lambda: _describe(run, [path for path in (csv, plot) if path]))
-
-
-def refuse_unwritable(*paths: str | None) -> None:
-    """Find out before a long run that its result could not be saved."""
-    for path in paths:
-        if path is None:
-            continue
-        folder = os.path.dirname(os.path.realpath(path))
-        if os.path.isdir(path) or not os.path.basename(path):
-            raise InputError(f"cannot write {path!r}: give the name of a file, not of a folder")
-        if os.path.exists(path) and not os.path.isfile(path):
-            continue
-        if not os.path.isdir(folder):
-            raise InputError(f"cannot write {path}: its folder does not exist")
-        if not os.access(folder, os.W_OK):
-            raise InputError(f"cannot write {path}: its folder is read-only")
 
 
 def _describe(run: Run, written: list[str]) -> str:

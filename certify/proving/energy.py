@@ -1,0 +1,158 @@
+"""`check` and `solve` with the energy bound."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from functools import partial, reduce
+from itertools import chain
+from typing import Any
+
+from ..arithmetic import Arithmetic, N
+from ..exact import MAX_DIGITS, count_up, round_down, round_up
+from ..intervals import Interval, Intervals
+from ..ledger import Ledger, decide
+from ..problem import Problem
+from ..search.energy import EnergySearch, Plan
+from ..search.numbers import search_numbers
+from ..theorems.energy import Ladder, Stage, Step, conclude, premises
+from ..theorems.inputs import Inputs, limit_conditions
+from . import verdicts
+from .result import Result
+
+
+def argue(
+    problem: Problem,
+    epsilon: Fraction,
+    ladder: Ladder[Fraction] | None,
+    sigma: Fraction | None,
+    ar: Arithmetic[N],
+    exact: Arithmetic[Any],
+) -> list[Stage[N]] | None:
+    """State the theorem at one ε for one ladder, and, if σ is given, what is claimed of it."""
+    if not premises(Inputs(exact, problem), epsilon):
+        return None
+    step = Step(Inputs(ar, problem), epsilon)
+    stages = None if ladder is None else conclude(step, ladder)
+    if stages is not None and sigma is not None:
+        _claim(problem, stages, sigma, ar, exact)
+    return stages
+
+
+def _claim(
+    problem: Problem, stages: Sequence[Stage[N]], sigma: Fraction, ar: Arithmetic[N], exact: Arithmetic[Any]
+) -> None:
+    reach = reduce(ar.max, (stage.reach for stage in stages))
+    ar.require("overshoot", reach, ar.given("sigma", sigma), strict=False)
+    limit_conditions(Inputs(exact, problem), sigma)
+    if not problem.unbiased:
+        ultimate = ar.let("ultimate_bound", stages[-1].reach)
+        if problem.tolerance is not None:
+            ar.require("tolerance", ultimate, ar.given("tolerance", problem.tolerance))
+
+
+def prove(problem: Problem, epsilon: Fraction, ladder: Ladder[Fraction] | None) -> Result:
+    """The verdict at one ε for one ladder, with about the least σ that it gives."""
+
+    def run(ledger: Ledger) -> tuple[list[Stage[Interval]], Fraction] | None:
+        stages = argue(problem, epsilon, ladder, None, ledger, ledger.exact)
+        if stages is None:
+            return None
+        sigma = _short_sigma(problem, max(verdicts.top(stage.reach) for stage in stages), ledger.bits)
+        _claim(problem, stages, sigma, ledger, ledger.exact)
+        return stages, sigma
+
+    ledger, conclusion = decide(run)
+    if ladder is None and ledger.verdict == "undecided":
+        return verdicts.no_witness(problem, "energy", epsilon)
+    stages, sigma = conclusion or ([], None)
+    certificate = None
+    if sigma is not None and ledger.verdict == "proved":
+        claims = {} if problem.unbiased else _settling(ledger, problem, epsilon, stages, sigma)
+        certificate = verdicts.certificate(
+            ledger, problem, "energy", epsilon, sigma, _ladder=ladder, **claims
+        )
+    argument = partial(argue, problem, epsilon, ladder, sigma)
+    return verdicts.result(problem, "energy", epsilon, sigma, ledger, argument, certificate)
+
+
+def _short_sigma(problem: Problem, reach: Fraction, bits: int) -> Fraction:
+    """`reach`, rounded up to four digits, or to more where the limits on σ call for them."""
+    reach *= 1 + Fraction(1, 2 ** (bits - 2))
+    rational = Inputs(Ledger(bits).exact, problem)
+    if limit_conditions(rational, reach):
+        for digits in range(4, MAX_DIGITS + 30):
+            if limit_conditions(rational, sigma := round_up(reach, digits)):
+                return sigma
+    return round_up(reach, 4)
+
+
+def _steps(
+    problem: Problem, epsilon: Fraction, stages: Sequence[Stage[Interval]]
+) -> list[tuple[int, Fraction]]:
+    """For each rung, a step by which it has been reached, and the bound on the error from then on."""
+    reaches, starts = [verdicts.top(stage.reach) for stage in stages], [Fraction(problem.max_delay)]
+    for stage in stages:
+        if stage.duration is not None:
+            starts.append(starts[-1] + verdicts.top(stage.duration) / epsilon)
+    return [(count_up(start), max(reaches[index:])) for index, start in enumerate(starts)]
+
+
+def _settling(
+    ar: Intervals, problem: Problem, epsilon: Fraction, stages: Sequence[Stage[Interval]], sigma: Fraction
+) -> dict[str, Any]:
+    """The classical loop's claims."""
+    steps = _steps(problem, epsilon, stages)
+    claims: dict[str, Any] = {"steps_to_ultimate_bound": steps[-1][0], "ultimate_bound": steps[-1][1]}
+    claims["steps_per_efold"] = max(
+        (
+            verdicts.top((end - problem.max_delay) / (1 + ar.log(ar.of(sigma) / stage.reach)))
+            for stage, (end, _) in zip(stages, steps[1:], strict=False)
+        ),
+        default=0,
+    )
+    if problem.tolerance is not None:
+        claims["steps_to_tolerance"] = next(start for start, bound in steps if bound <= problem.tolerance)
+    return claims
+
+
+def staircase(problem: Problem, epsilon: Fraction, ladder: Ladder[Fraction]) -> list[tuple[int, Fraction]]:
+    """The envelope of a classical certificate: (from this step on, this bound)."""
+    _, stages = decide(lambda ledger: argue(problem, epsilon, ladder, None, ledger, ledger.exact))
+    return [] if stages is None else _steps(problem, epsilon, stages)
+
+
+def check(problem: Problem, epsilon: Fraction) -> Result:
+    """The verdict at ε, with the first ladder that the intervals accept."""
+    if epsilon > 1:
+        return prove(problem, epsilon, None)
+    with search_numbers(problem, epsilon) as ar:
+        search = EnergySearch(ar, problem)
+        for lift in sorted({0.0, search.natural_lift()}):
+            if outcome := _first_proved(search, epsilon, search.plans(epsilon, lift)):
+                return outcome
+        if (edge := search.largest()) is not None:
+            lift, plans = edge.lift, search.plans(epsilon, edge.lift)
+            if epsilon <= edge.epsilon:  # the search may miss, but a ladder holds for every smaller ε
+                plans = chain(plans, search.plans(edge.epsilon, lift))
+            if outcome := _first_proved(search, epsilon, plans):
+                return outcome
+        attempt = search.attempt(epsilon, lift)
+        return prove(problem, epsilon, None if attempt is None else search.witnesses(attempt))
+
+
+def _first_proved(search: EnergySearch, epsilon: Fraction, plans: Iterator[Plan]) -> Result | None:
+    outcomes = (prove(search.problem, epsilon, search.witnesses(plan)) for plan in plans)
+    return next((outcome for outcome in outcomes if outcome.proved), None)
+
+
+def solve(problem: Problem, rtol: Fraction) -> Result:
+    """The largest ε for which the search finds a ladder, in five digits whatever `rtol` is."""
+    with search_numbers(problem) as ar:
+        search = EnergySearch(ar, problem)
+        if (edge := search.largest()) is not None:
+            for share in ("1", "0.999", "0.9", "0.1"):  # floats may have been too hopeful
+                epsilon = round_down(edge.epsilon * Fraction(share), 5)
+                if outcome := _first_proved(search, epsilon, search.plans(epsilon, edge.lift)):
+                    return outcome
+    return verdicts.no_witness(problem, "energy", None)

@@ -1,0 +1,128 @@
+"""What `check` and `solve` return."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any, TypeAlias
+
+from ..arithmetic import Arithmetic
+from ..certificate import Certificate, Method, claims
+from ..exact import to_text
+from ..ledger import Condition, Enclosure, Verdict
+from ..problem import Problem
+
+# A proof that can be stated again in other numbers: one arithmetic for all, one for its rational conditions.
+Argument: TypeAlias = Callable[[Arithmetic[Any], Arithmetic[Any]], object]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Failure:
+    """Why there is no proof. The conditions are only sufficient, so the loop may be stable all the same."""
+
+    condition: Condition | None  # the first that fails; None if no witness was found to try
+    reason: str
+    dominant_term: str | None
+    passing_epsilon: Fraction | None  # proved, with all else unchanged
+    remedy: str
+
+    def to_dict(self) -> dict[str, Any]:
+        """The failure as JSON values."""
+        return {
+            "condition": self.condition and self.condition.to_dict(),
+            "reason": self.reason,
+            "dominant_term": self.dominant_term,
+            "passing_epsilon": None if self.passing_epsilon is None else to_text(self.passing_epsilon),
+            "remedy": self.remedy,
+        }
+
+
+@dataclass(frozen=True, kw_only=True)
+class Printed:
+    """The paper's inequalities without the repairs, signs aside. They certify nothing."""
+
+    verdict: Verdict
+    sigma: Fraction
+    quantities: Mapping[str, Enclosure]
+    conditions: tuple[Condition, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        """The values as JSON values."""
+        return {"verdict": self.verdict, "sigma": to_text(self.sigma), **_enclosures(self)}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """One method's answer for one problem. Only a proved result has a certificate and step counts."""
+
+    problem: Problem = field(repr=False)
+    verdict: Verdict
+    method: Method
+    epsilon: Fraction | None  # None if `solve` found none
+    sigma: Fraction | None
+    certificate: Certificate | None = field(default=None, repr=False)
+    failure: Failure | None = None
+    quantities: Mapping[str, Enclosure] = field(default_factory=dict, repr=False)
+    conditions: tuple[Condition, ...] = field(default=(), repr=False)
+    printed: Printed | None = field(default=None, repr=False)  # `check` with the paper's theorem
+    printed_epsilon: Enclosure | None = field(default=None, repr=False)  # `solve` with the paper's theorem
+    alternative: Result | None = field(default=None, repr=False)  # with "best": the other method's answer
+    _argument: Argument | None = field(default=None, repr=False, compare=False)
+
+    @property
+    def proved(self) -> bool:
+        """Whether every condition holds for certain."""
+        return self.verdict == "proved"
+
+    @property
+    def period(self) -> int | None:
+        """T, the dither's period at `epsilon`."""
+        return None if self.epsilon is None else self.problem.period(self.epsilon)
+
+    @property
+    def steps_per_efold(self) -> Fraction | None:
+        """The steps in which the certified bound shrinks by a factor e."""
+        return self.certificate.steps_per_efold if self.certificate else None
+
+    @property
+    def ultimate_bound(self) -> Fraction | None:
+        """The radius of the ball in which the classical loop settles."""
+        return self.certificate.ultimate_bound if self.certificate else None
+
+    @property
+    def steps_to_ultimate_bound(self) -> int | None:
+        """The step from which the error is within `ultimate_bound`; the energy bound alone has one."""
+        return self.certificate.steps_to_ultimate_bound if self.certificate else None
+
+    @property
+    def steps_to_tolerance(self) -> int | None:
+        """The step from which the error is within the problem's `tolerance` for good."""
+        return self.certificate.steps_to_tolerance if self.certificate else None
+
+    @property
+    def epsilon_upper(self) -> Fraction | None:
+        """An ε at which no σ passes; `solve` proves one for the paper's theorem."""
+        return self.certificate.epsilon_upper if self.certificate else None
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result as JSON values: what `--json` prints."""
+        other = self.alternative
+        return {
+            **self._summary(),
+            "printed_epsilon": self.printed_epsilon and self.printed_epsilon.to_list(),
+            "alternative": other and other._summary(),
+            **_enclosures(self),
+            "printed": self.printed and self.printed.to_dict(),
+        }
+
+    def _summary(self) -> dict[str, Any]:
+        failure = self.failure and self.failure.to_dict()
+        return {"verdict": self.verdict, "method": self.method, **claims(self), "failure": failure}
+
+
+def _enclosures(holder: Result | Printed) -> dict[str, Any]:
+    return {
+        "quantities": {name: value.to_list() for name, value in holder.quantities.items()},
+        "conditions": [condition.to_dict() for condition in holder.conditions],
+    }

@@ -1,0 +1,56 @@
+"""How a result or a certificate is shown, for the commands that prove."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import click
+
+from certify import wording
+
+from .common import EXIT_STATUS, columns, emit, paragraph, warn
+
+if TYPE_CHECKING:
+    from certify import Certificate, Result
+
+output_option = click.option("-o", "--output", metavar="CERT", help="Write the certificate, if it is proved.")
+
+
+def describe_certificate(certificate: Certificate) -> str:
+    """The guarantee, its numbers and its assumptions."""
+    assumed = [
+        ("assumes" if not i else "", text) for i, text in enumerate(wording.assumptions(certificate.problem))
+    ]
+    return f"{paragraph(wording.guarantee(certificate))}\n\n{columns(wording.figures(certificate) + assumed)}"
+
+
+def describe(result: Result) -> str:
+    """A result for a reader."""
+    name, notes = wording.theorem_name(result.method, result.problem), []
+    if result.certificate is not None:
+        text = f"PROVED by {name}.\n{describe_certificate(result.certificate)}"
+    else:
+        head = "NOT PROVED" if result.verdict == "not-proved" else "UNDECIDED"
+        text = (
+            f"{head} by {name}.\n{paragraph(wording.NOT_UNSTABLE)}\n\n{columns(wording.failure_rows(result))}"
+        )
+    if result.printed_epsilon is not None:
+        reach = wording.end_text(result.printed_epsilon.lower, False, 7)
+        notes.append(f"As printed, without the repairs, it would give ε = {reach}; that certifies nothing.")
+    if result.printed is not None and result.printed.verdict == "proved" and not result.proved:
+        notes.append("As printed, without the repairs, it would pass; that certifies nothing.")
+    if result.alternative is not None:
+        notes.append(wording.alternative_line(result.alternative))
+    return "\n".join([text, *([""] if notes else []), *map(paragraph, notes)])
+
+
+def finish(result: Result, output: str | None, as_json: bool) -> None:
+    """Save the certificate, print the answer, and exit with the verdict's status."""
+    saved = ""
+    if output is not None and result.certificate is not None:
+        result.certificate.save(output)
+        saved = f"\nWrote {output}."
+    elif output is not None:
+        warn(f"nothing is proved, so {output} was not written")
+    emit(as_json, result.to_dict(), lambda: describe(result) + saved)
+    click.get_current_context().exit(EXIT_STATUS[result.verdict])
