@@ -56,7 +56,7 @@ def _parse(data: bytes) -> object:
                 "this looks like a TOML problem file, not a certificate; `certify solve` makes one from it"
             ) from None
         comma = re.search(r"[0-9],[0-9]", text[max(error.pos - 2, 0) : error.pos + 1])
-        cause = "a decimal comma; write a point" if comma else error.msg
+        cause = "a decimal comma; write a point" if comma else error.msg.removesuffix(" starting at")
         raise Unreadable(
             f"the file is not JSON (line {error.lineno}, column {error.colno}: {cause})"
         ) from None
@@ -178,10 +178,6 @@ def _number(demand: str, meets: Callable[[Fraction], bool], decades: int = 2000,
     return rule
 
 
-def _count(length: int) -> Rule:
-    return _number("be a positive whole number", lambda x: x > 0 and x.denominator == 1, length=length)
-
-
 positive = _number("be positive", lambda x: x > 0)
 step = _number("be a whole number, not negative", lambda x: x >= 0 and x.denominator == 1)
 
@@ -253,8 +249,8 @@ def read(data: bytes, methods: Mapping[str, Callable[[bool, Mapping[str, object]
         "method": _word(*methods),
         "epsilon": positive,
         "sigma": positive,
-        "period": _count(2000),
-        "steps_per_efold": _count(200),
+        "period": _number("be a positive whole number", lambda x: x > 0 and x.denominator == 1, length=2000),
+        "steps_per_efold": positive,
         "ultimate_bound": CLASSICAL_ONLY if unbiased else positive,
         "steps_to_tolerance": step if "tolerance" in problem else "goes with a `tolerance` in `problem`",
         **methods[method](unbiased, present),

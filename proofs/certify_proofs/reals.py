@@ -29,7 +29,10 @@ def is_less(x: Real | int, y: Real | int, *, or_equal: bool = False) -> bool | N
 def maximum(x: Real, y: Real) -> Real:
     """A clear winner is returned as it is, so that an exact one stays exact."""
     less = is_less(x, y)
-    return arb(x).max(arb(y)) if less is None else y if less else x
+    if less is not None:
+        return y if less else x
+    x, y = arb(x), arb(y)
+    return x.max(y) if x.is_finite() and y.is_finite() else arb("nan")
 
 
 def minimum(x: Real, y: Real) -> Real:
