@@ -1,0 +1,208 @@
+"""The checker's reader: the sections Keys and Reading of docs/certificate.md."""
+
+import contextlib
+import random
+import re
+from fractions import Fraction
+
+import pytest
+
+from certify_proofs import Unreadable, verify
+
+ENERGY = """{
+  "format": "es-certify-certificate/1",
+  "problem": {
+    "algorithm": "unbiased", "hessian": [1, 2], "sigma0": 1, "delta_q": 1, "max_delay": 1,
+    "amplitudes": [0.5, -0.25], "k": 1, "lambda": 0.1, "omega_h": 0.5, "title": " Café [[[[[[[[[ \\" "
+  },
+  "method": "energy", "epsilon": 1e-12, "sigma": 2, "period": 2000000, "steps_per_efold": 1e13,
+  "ladder": [
+    {"level": 1.1, "signal": 8, "remainder": 0.001, "rate": 1, "ceiling": 3},
+    {"level": 0.5, "signal": 8, "remainder": 0.001, "ceiling": 4}
+  ]
+}
+"""
+PAPER = """{
+  "format": "es-certify-certificate/1",
+  "problem": {
+    "algorithm": "classical", "hessian": [1, 2], "sigma0": 1, "delta_q": 1, "max_delay": 1,
+    "amplitudes": [0.5, -0.25], "k": 1, "tolerance": 0.5
+  },
+  "method": "paper", "epsilon": 1e-14, "sigma": 2, "period": 20000000, "steps_per_efold": 1e14,
+  "ultimate_bound": 0.1, "steps_to_tolerance": 1e14
+}
+"""
+
+
+def edit(old, new, text=ENERGY):
+    assert old in text
+    return text.replace(old, new, 1).encode()
+
+
+def gain(number):
+    return edit('"k": 1', f'"k": {number}')
+
+
+def add(entry, text=ENERGY):
+    return edit('"method"', f'{entry}, "method"', text)
+
+
+def test_fields_hold_what_was_written_and_nothing_else():
+    outcome = verify(edit('"k": 1', '"k": 1, "Goal": " Maximize", "Sample-Time": "1/3"'))
+    assert outcome.verdict == "accepted"
+    assert outcome.fields["problem"] == {
+        "algorithm": "unbiased",
+        "hessian": [1, 2],
+        "sigma0": 1,
+        "delta_q": 1,
+        "max_delay": 1,
+        "amplitudes": [Fraction(1, 2), Fraction(-1, 4)],
+        "k": 1,
+        "goal": "maximize",
+        "sample_time": Fraction(1, 3),
+        "lambda": Fraction(1, 10),
+        "omega_h": Fraction(1, 2),
+        "title": ' Café [[[[[[[[[ " ',
+    }
+    assert outcome.fields["ladder"][1] == {
+        "level": Fraction(1, 2),
+        "signal": 8,
+        "remainder": Fraction(1, 1000),
+        "ceiling": 4,
+    }
+    assert type(outcome.fields["period"]) is type(outcome.fields["problem"]["max_delay"]) is Fraction
+
+
+SAME = {
+    **{name: ENERGY.encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252")},
+    "big-endian mark": ("\ufeff" + ENERGY).encode("utf-16-be"),
+    "CRLF": ENERGY.replace("\n", "\r\n").encode(),
+    "CR": ENERGY.replace("\n", "\r").encode(),
+    "keys": re.sub(r'"(\w+)":', lambda m: f'" {m[1].upper().replace("_", "-")} ":', ENERGY).encode(),
+    "word": edit('"energy"', '" Energy\\t"'),
+    "format": edit("es-certify-certificate/1", " ES-certify-certificate/1 "),
+    "spaces": edit("0.1", '"\u00a0 0.1 "'),
+    "ratio": edit("-0.25", '"-1/4"'),
+    "minus in a string": edit("1e-12", '"1E−12"'),
+    "bare minus": edit("-0.25", "−0.25"),
+    "whole, with a point": edit("2000000", "2.0e6"),
+    "long period": edit("2000000", "2000000." + "0" * 1992),
+    "long number": gain("1." + "0" * 198),
+    "exactly 1 MB": ENERGY.encode().ljust(2**20),
+}
+
+
+@pytest.mark.parametrize("name", SAME)
+def test_a_file_reads_the_same_however_it_was_saved(name):
+    assert verify(SAME[name]) == verify(ENERGY.encode())
+
+
+def test_a_title_in_another_code_page_does_no_harm():
+    assert verify(ENERGY.replace("Café", "Ђѓ завод").encode("cp1251")).verdict == "accepted"
+
+
+def test_a_decimal_is_not_rounded_to_a_double():
+    assert verify(edit("1e-12", "1.0000000000000000000000001e-12")).verdict == "rejected"
+
+
+@pytest.mark.parametrize("number", ["1e30", "-1e-30", "0", "0e999999999"])
+def test_the_limits_themselves_are_allowed(number):
+    assert verify(gain(f'1, "q0": {number}')).verdict == "accepted"
+
+
+ERRORS = [
+    (b"", "not JSON"),
+    (ENERGY.encode()[:-9], "not JSON"),
+    (ENERGY.encode("utf-16")[:-9], "not JSON"),
+    (b'# A plant\nalgorithm = "unbiased"\nhessian = [1, 2]\n', "TOML problem file"),
+    (b"[1, 2]", "not a certificate"),
+    (b'{"algorithm": "unbiased"}', "not a certificate: `format` is missing"),
+    (edit('/1"', '/2", "new_key": 1'), "unknown `format`.*newer"),
+    (edit("es-certify-certificate/1", "other"), "unknown `format` 'other'"),
+    (edit('"energy"', '"lmi"'), "`method` must be 'paper' or 'energy'"),
+    (edit('"method"', '"metod"'), "`method` is missing.*'metod'"),
+    (edit('"epsilon"', '"epsilom"'), "unknown key 'epsilom'.*did you mean `epsilon`"),
+    (edit('"lambda"', '"lamda"'), "unknown key 'lamda' in `problem`.*`lambda`"),
+    (edit('"rate"', '"rat"'), "unknown key 'rat' in rung 1.*`rate`"),
+    (add('"precision": 64'), "unknown key 'precision'"),
+    (gain('1, "epsilon": 1'), "unknown key 'epsilon' in `problem`"),
+    (add('"sigma": 2'), "'sigma' is given twice"),
+    (gain('1, " Omega-H": 0.5'), "'omega_h' is given twice in `problem`"),
+    (edit('"sigma": 2,', ""), "`sigma` is missing"),
+    (edit('"delta_q": 1,', ""), "`delta_q` is missing from `problem`"),
+    (edit('"rate": 1,', ""), "`rate` is missing from rung 1"),
+    (edit(', "ceiling": 4', ""), "`ceiling` is missing from rung 2"),
+    (edit('"ceiling": 4', '"ceiling": 4, "rate": 1'), "`rate` in rung 2 .* last rung"),
+    (edit('"ultimate_bound": 0.1,', "", PAPER), "`ultimate_bound` is missing"),
+    (edit(', "steps_to_tolerance": 1e14', "", PAPER), "`steps_to_tolerance` is missing"),
+    (add('"steps_to_tolerance": 1'), "`steps_to_tolerance` goes with a `tolerance`"),
+    (add('"ultimate_bound": 1'), "`ultimate_bound` is for the classical loop"),
+    (add('"steps_to_ultimate_bound": 1'), "`steps_to_ultimate_bound` is for the classical loop"),
+    (add('"steps_to_ultimate_bound": 1', PAPER), "`steps_to_ultimate_bound` is for the method `energy`"),
+    (add('"radius": 1', PAPER), "`radius` is for the method `energy`"),
+    (add('"epsilon_upper": 1'), "`epsilon_upper` is for the method `paper`"),
+    (add('"tangents": [1, 2]', PAPER), "`tangents` goes with `epsilon_upper`"),
+    (add('"epsilon_upper": 1, "tangents": [1]', PAPER), "`tangents` has 1 entries; it needs 2"),
+    (add('"epsilon_upper": 1, "tangents": [0, 1]', PAPER), "`tangents` must be positive"),
+    (edit('"k": 1', '"k": 1, "alpha0": 1', PAPER), "`alpha0` .* unbiased loop only"),
+    *[(gain(nan), "`k` .* not NaN") for nan in ("NaN", '"nan"')],
+    *[(gain(infinity), "`k` .* not infinity") for infinity in ("Infinity", "-Infinity", '"inf"')],
+    (gain('"0,005"'), "`k` .* not a comma"),
+    (gain("0,005"), "line 5.*decimal comma"),
+    *[(gain(value), "`k` .* must be a number") for value in ("true", "null", "[1]", "{}")],
+    *[
+        (gain(f'"{text}"'), "`k` .* finite number")
+        for text in ("", "1/0", "1_0", "0x1", "１", "1 2", "\\ud800")
+    ],
+    *[(gain(value), "`k` .* must be positive") for value in ("0", "-1")],
+    (edit("-0.25", "-0.0"), "entry 2 of `amplitudes` .* not be zero"),
+    (edit("[0.5, -0.25]", "[]"), "`amplitudes` .* 0 entries"),
+    (edit("[0.5, -0.25]", "0.5"), "`amplitudes` .* must be a list"),
+    (edit("[1, 2]", "[2, 1]"), "`hessian` .* H_m ≤ H_M"),
+    (edit('"delta_q": 1', '"delta_q": -1'), "`delta_q` .* not be negative"),
+    *[(edit('"max_delay": 1', f'"max_delay": {D}'), "`max_delay` .* whole") for D in (1.5, -1, 10**9 + 1)],
+    (edit("2000000", "2000000.5"), "`period` .* whole"),
+    (edit("1e13", "0"), "`steps_per_efold` must be positive"),
+    (edit('tolerance": 1e14', 'tolerance": -1', PAPER), "`steps_to_tolerance` .* not negative"),
+    (gain('1, "goal": "up"'), "`goal` .* 'minimize' or 'maximize'"),
+    (edit('"k": 1', '"k": 1, "title": 7', PAPER), "`title` .* must be text"),
+    (ENERGY.encode().ljust(2**20 + 1), "limit of 1 MB"),
+    (gain("[" * 7 + "]" * 7), "nested past the limit"),
+    (b"[" * 2**20, "nested past the limit"),
+    (b'"' + b'\\"' * 500_000, "not JSON"),
+    (add(f'"{"x" * 500_000}": 1'), "unknown key"),
+    (edit("0.5, -0.25", ", ".join(["1"] * 201)), "`amplitudes` .* 201 entries"),
+    (edit('"ladder": [', '"ladder": [' + "{}," * 999), "`ladder` has 1001 entries"),
+    (ENERGY[: ENERGY.index('"ladder"')].encode() + b'"ladder": []}', "`ladder` has 0 entries"),
+    *[(gain(size), "`k` .* 1e-30 to 1e30") for size in ("1.1e30", "9e-31", "1e999999999", "1e-" + "9" * 190)],
+    *[(edit("1e-12", size), "`epsilon` .* 1e-2000 to 1e2000") for size in ("9e-2001", "2e2000")],
+    *[(gain(digits), "`k` .* 200 characters") for digits in ("1." + "0" * 199, "9" * 100_000)],
+    (edit("2000000", "1" * 2001), "`period` .* 2000 characters"),
+]
+
+
+@pytest.mark.parametrize(("data", "message"), ERRORS, ids=[message for _, message in ERRORS])
+def test_an_error_names_the_key_and_the_cause(data, message):
+    with pytest.raises(Unreadable, match=message) as error:
+        verify(data)
+    assert len(str(error.value).encode()) < 200
+
+
+def test_any_bytes_get_a_verdict_or_a_message():
+    rng = random.Random(1)
+    pieces = [*(bytes([b]) for b in b'"\\[]{},:-/.e09\x00\xff'), b"", b"null", b"NaN", b"e999", b"\\ud800"]
+    for _ in range(3000):
+        data = bytearray(rng.choice([ENERGY, PAPER]).encode(rng.choice(["utf-8", "utf-8", "utf-16"])))
+        for _ in range(rng.randint(1, 3)):
+            at = rng.randrange(len(data))
+            data[at : at + rng.randint(0, 4)] = rng.choice([rng.choice(pieces), rng.randbytes(2)])
+        with contextlib.suppress(Unreadable):
+            verify(bytes(data))
+
+
+def test_any_json_value_in_any_place_gets_a_verdict_or_a_message():
+    for text in ENERGY, PAPER:
+        for place in re.finditer(r'(?<=": )(?=(\[[^]]*\]|\{[^}]*\}|[^,}]*))', text):
+            for value in "null", "true", "[]", "{}", '""', "0", "[[]]", "[{}]", "[1, null]", '{"k": 1}':
+                with contextlib.suppress(Unreadable):
+                    verify((text[: place.start()] + value + text[place.end(1) :]).encode())
