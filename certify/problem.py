@@ -29,20 +29,20 @@ class Plant:
 
     def __post_init__(self) -> None:
         rows = _entries(self.hessian, "simulation.hessian")
-        matrix = tuple(_vector(row, "simulation.hessian", RESULT_EXPONENT // 10) for row in rows)
+        matrix = tuple(vector(row, "simulation.hessian", RESULT_EXPONENT // 10) for row in rows)
         if any(len(row) != len(matrix) for row in matrix):
             raise InputError("simulation.hessian must be a square matrix, written as a list of rows")
         if matrix != tuple(zip(*matrix, strict=True)):
             raise InputError("simulation.hessian must be symmetric")
         _set(self, "hessian", matrix)
         for name in ("theta_star", "theta0"):
-            vector = _vector(getattr(self, name), f"simulation.{name}", RESULT_EXPONENT // 10)
-            if len(vector) != len(matrix):
+            point = vector(getattr(self, name), f"simulation.{name}", RESULT_EXPONENT // 10)
+            if len(point) != len(matrix):
                 raise InputError(
-                    f"simulation.{name} has {len(vector)} entries, but simulation.hessian has "
+                    f"simulation.{name} has {len(point)} entries, but simulation.hessian has "
                     f"{len(matrix)} rows"
                 )
-            _set(self, name, vector)
+            _set(self, name, point)
         _set(self, "q_star", to_fraction(self.q_star, "simulation.q_star", RESULT_EXPONENT // 10))
 
     def to_dict(self) -> dict[str, Any]:
@@ -82,7 +82,7 @@ class Problem:
         _set(self, "goal", choice(self.goal, "goal", ("minimize", "maximize")))
         _set(self, "hessian", _hessian_range(self.hessian))
         _set(self, "max_delay", to_integer(self.max_delay, "max_delay", 0, MAX_DELAY))
-        _set(self, "amplitudes", _vector(self.amplitudes, "amplitudes"))
+        _set(self, "amplitudes", vector(self.amplitudes, "amplitudes"))
         if 0 in self.amplitudes:
             raise InputError(
                 f"amplitudes: entry {self.amplitudes.index(0) + 1} is zero; every input needs some dither"
@@ -152,7 +152,7 @@ def choice(value: object, name: str, options: tuple[str, ...]) -> str:
 
 
 def _hessian_range(value: object) -> tuple[Fraction, ...]:
-    pair = _vector(value, "hessian")
+    pair = vector(value, "hessian")
     if len(pair) != 2:
         raise InputError(
             f"hessian must be two numbers, H_m and H_M, not {len(pair)} (decimals take a point, not a comma)"
@@ -208,7 +208,8 @@ def _entries(value: object, name: str) -> list[object]:
     return entries
 
 
-def _vector(value: object, name: str, exponent: int = INPUT_EXPONENT) -> tuple[Fraction, ...]:
+def vector(value: object, name: str, exponent: int = INPUT_EXPONENT) -> tuple[Fraction, ...]:
+    """A list, or its text, as exact numbers."""
     return tuple(to_fraction(entry, name, exponent) for entry in _entries(value, name))
 
 

@@ -11,7 +11,7 @@ from typing import Any, TypeAlias
 from .errors import InputError, excerpt
 from .exact import to_integer
 from .files import FilePath, write_text
-from .problem import MAX_DIMENSION, UNBIASED_KEYS, Plant, Problem, choice
+from .problem import MAX_DIMENSION, UNBIASED_KEYS, Plant, Problem, choice, vector
 from .syntax import read_table, unique_keys
 
 ProblemSource: TypeAlias = Problem | Mapping[str, Any] | FilePath | None
@@ -106,6 +106,12 @@ def gather_keys(source: ProblemSource, overrides: Mapping[str, object]) -> dict[
     )
     if str(changes.get("algorithm")).strip().lower() == "classical":
         keys = {key: value for key, value in keys.items() if key not in UNBIASED_KEYS}
+    if (
+        "amplitudes" in changes and "simulation" in keys
+    ):  # a plant of another size is no longer this problem's
+        size = len(vector(changes["amplitudes"], "amplitudes"))
+        if len(_plant(keys["simulation"]).theta0) != size:
+            del keys["simulation"]
     return keys | changes
 
 

@@ -10,7 +10,7 @@ from typing import Any
 
 from ..arithmetic import Arithmetic, N
 from ..exact import MAX_DIGITS, count_up, round_down, round_up
-from ..intervals import Interval, Intervals
+from ..intervals import Interval, Intervals, Undecided
 from ..ledger import Ledger, decide
 from ..problem import Problem
 from ..search.energy import EnergySearch, Plan
@@ -58,7 +58,7 @@ def prove(problem: Problem, epsilon: Fraction, ladder: Ladder[Fraction] | None) 
         stages = argue(problem, epsilon, ladder, None, ledger, ledger.exact)
         if stages is None:
             return None
-        sigma = _short_sigma(problem, max(verdicts.top(stage.reach) for stage in stages), ledger.bits)
+        sigma = _short_sigma(problem, reduce(ledger.max, (stage.reach for stage in stages)))
         _claim(problem, stages, sigma, ledger, ledger.exact)
         return stages, sigma
 
@@ -76,15 +76,18 @@ def prove(problem: Problem, epsilon: Fraction, ladder: Ladder[Fraction] | None) 
     return verdicts.result(problem, "energy", epsilon, sigma, ledger, argument, certificate)
 
 
-def _short_sigma(problem: Problem, reach: Fraction, bits: int) -> Fraction:
+def _short_sigma(problem: Problem, reach: Interval) -> Fraction:
     """`reach`, rounded up to four digits, or to more where the limits on σ call for them."""
-    reach *= 1 + Fraction(1, 2 ** (bits - 2))
-    rational = Inputs(Ledger(bits).exact, problem)
-    if limit_conditions(rational, reach):
-        for digits in range(4, MAX_DIGITS + 30):
-            if limit_conditions(rational, sigma := round_up(reach, digits)):
-                return sigma
-    return round_up(reach, 4)
+    rational, least, most = Inputs(Ledger(reach.bits).exact, problem), reach.lower(), reach.upper()
+    if least is None or most is None:
+        raise Undecided("the overshoot is too large to write out")
+    most *= 1 + Fraction(1, 2 ** (reach.bits - 2))  # clear of the rounding of σ itself
+    if not limit_conditions(rational, least):
+        return round_up(most, 4)
+    for digits in range(4, MAX_DIGITS + 30):
+        if limit_conditions(rational, sigma := round_up(most, digits)):
+            return sigma
+    raise Undecided("the overshoot is too near its limit")
 
 
 def _steps(

@@ -63,9 +63,6 @@ class PaperSearch:
         """Pairs (a, b) that may show that no σ passes at ε, the likeliest first."""
         theorem, problem = self._theorem(epsilon), self.problem
         if theorem is not None:
-            if self.tolerance is not None:
-                corner = self._point(self._best(theorem)[0])
-                yield corner, corner
 
             def excess(x: float) -> Any:
                 try:
@@ -73,6 +70,15 @@ class PaperSearch:
                 except ArithmeticError:
                     return math.inf
 
+            def slack(x: float) -> float:
+                return self.rtol / 1000 - float(self.ar.of(excess(x)) / self.ar.exp(x))
+
+            if self.tolerance is not None:  # the last σ that fails, if the ultimate bound is too large there
+                corner = self._best(theorem)[0]
+                if (
+                    x := last_below_zero(slack, corner, self.least, corner, self.rtol / 1000, 1e-6)
+                ) is not None:
+                    yield self._point(x), self._point(x)
             x, gap = minimize(excess, self.x, self.least, self.most, 1e-9)
             if self.least < x < self.most and 0 < gap < math.inf:
                 width = min(0.01, 0.1 * math.sqrt(gap / self.ar.exp(x)))
