@@ -27,7 +27,7 @@ def theorem_name(method: str, problem: Problem) -> str:
 
 def steps(count: Fraction | int, problem: Problem) -> str:
     """A number of steps, rounded up, with its time if the problem has a `sample_time`."""
-    text = f"{math.ceil(count):,} steps" if count < 10**6 else f"{text_up(Fraction(count))} steps"
+    text = f"{math.ceil(count):,} steps" if count < 10**7 else f"{text_up(Fraction(count))} steps"
     if problem.sample_time is None:
         return text
     seconds = count * problem.sample_time

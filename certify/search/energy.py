@@ -5,13 +5,14 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 from ..exact import round_down, round_up
 from ..problem import Problem
 from ..theorems.energy import Ladder, Rung, Step, Window, duration, premises
 from ..theorems.inputs import Inputs
-from .numbers import LOG_LEAST_EPSILON, Floats, from_log, sigma_limit
+from .numbers import LOG_LEAST_EPSILON, Floats, efolds, from_log, sigma_limit
 from .scalar import last_passing
 
 MAX_RUNGS = 400
@@ -98,6 +99,17 @@ class EnergySearch:
             else:
                 leap /= 3
         return Edge(_short(edge(best, rough, 5e-5)), lift)
+
+    def time_to_tolerance(self, epsilon: Fraction) -> Any:
+        """About ε times the certified steps to the tolerance, and never 0; None if ε seems to have no ladder."""
+        plan = self.plan(epsilon, self.natural_lift())
+        if plan is None:
+            return None
+        p, windows = self.p, plan.windows
+        if self.problem.unbiased:
+            return efolds(self.ar, max(window.reach(plan.radius) for window in windows), self.problem) / p.lam
+        falls = (duration(window.step, window.rung, below.rung.level) for window, below in pairwise(windows))
+        return sum(falls, self.ar.of(epsilon) * p.delay) + 1 / (100 * self.best_rate)
 
     def natural_lift(self) -> float:
         """A first level no lower than the dither's energy and the unknown offset, near which ε peaks."""

@@ -128,3 +128,8 @@ def sigma_limit(ar: Floats, problem: Problem) -> Any:
         dither = ar.sqrt(ar.of(problem.alpha0**2 * sum(a * a for a in problem.amplitudes)))
         limits.append(ar.of(problem.sigma1) * (1 - ar.of(ar.noise)) - dither)
     return min(limits, default=None)
+
+
+def efolds(ar: Floats, error: Any, problem: Problem) -> Any:
+    """ln(error/tolerance), kept a little above zero so that a faster rate always counts."""
+    return ar.max(ar.log(error / ar.of(problem.tolerance or 1)), ar.of(0.01))

@@ -11,7 +11,7 @@ from ..exact import MAX_DIGITS, round_down, round_up
 from ..problem import Problem
 from ..theorems.inputs import Inputs
 from ..theorems.paper import Lemma, Theorem, premises
-from .numbers import LOG_LEAST_EPSILON, Floats, from_log, sigma_limit
+from .numbers import LOG_LEAST_EPSILON, Floats, efolds, from_log, sigma_limit
 from .scalar import last_below_zero, minimize
 
 
@@ -58,6 +58,18 @@ class PaperSearch:
             if x is not None:
                 return self._short(-x, round_up, lambda sigma: self._strain(theorem, sigma) < -1e-5)
         return self.best_sigma(epsilon)
+
+    def time_to_tolerance(self, epsilon: Fraction) -> Any:
+        """About ε times the certified steps to the tolerance, and never 0; None if no σ seems to pass."""
+        theorem, p = self._theorem(epsilon), self.p
+        if theorem is None or not (best := self._best(theorem))[1] < 0:
+            return None
+        sigma = self._sigma(best[0])
+        if self.tolerance is None:
+            return efolds(self.ar, sigma, self.problem) / p.lam
+        reach = theorem.at(sigma)
+        start = reach.transient * self.tolerance / (self.tolerance - reach.ultimate)
+        return efolds(self.ar, start, self.problem) / (p.k * p.h_min)
 
     def tangent_points(self, epsilon: Fraction) -> Iterator[tuple[Fraction, Fraction]]:
         """Pairs (a, b) that may show that no σ passes at ε, the likeliest first."""

@@ -26,7 +26,7 @@ def premises(p: Inputs[N], epsilon: Fraction, printed: bool = False) -> bool:
     if delayed:
         slow = ar.given("slow_period", slow_period(problem, epsilon))
         holds.append(ar.require("slow_dither", 2 * p.n + 1, slow, strict=False))
-    if printed:
+    if printed:  # the paper allows up to 2, but from 1 on its main inequality fails for every σ
         holds.append(ar.require("descent_step", eps * p.k * p.h_min, one))
     else:
         holds.append(ar.require("descent_step", eps * p.k * (p.h_min + p.h_max), ar.of(2), strict=delayed))

@@ -1,0 +1,1 @@
+"""`report`: a certificate, or a failure, explained for an auditor."""

@@ -1,0 +1,1 @@
+"""`sweep`: `solve` over a grid of problems, and its CSV and plot."""
