@@ -6,6 +6,7 @@ import dataclasses
 import json
 import math
 import os
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -82,7 +83,10 @@ class Certificate:
 
     def to_json(self) -> str:
         """The text of the certificate's file."""
-        return json.dumps(self.to_dict(), indent=2) + "\n"
+        text = json.dumps(self.to_dict(), indent=2) + "\n"
+        return re.sub(
+            "[<>&`]", lambda mark: f"\\u{ord(mark[0]):04x}", text
+        )  # a title stays inert wherever it is pasted
 
     def save(self, path: FilePath) -> None:
         """Write the certificate. A failure leaves an earlier file whole."""

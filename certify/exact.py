@@ -113,6 +113,11 @@ def round_up(x: Fraction, digits: int) -> Fraction:
     return -round_down(-x, digits)
 
 
+def round_nearest(x: Fraction, digits: int) -> Fraction:
+    """The nearest decimal of `digits` significant digits, for a number that is no bound."""
+    return min(round_down(x, digits), round_up(x, digits), key=lambda rounded: abs(rounded - x))
+
+
 def to_text(x: Fraction) -> str:
     """x with no rounding: a decimal where it has one, else "p/q"."""
     if not x:

@@ -64,8 +64,7 @@ def writing(path: FilePath, *, overwrite: bool = True) -> Iterator[BinaryIO]:
             os.fsync(file.fileno())
         if not overwrite:
             open(name, "xb").close()  # claims the name, or fails if it is taken
-        with suppress(FileNotFoundError):
-            os.chmod(partial, stat.S_IMODE(os.stat(target).st_mode))
+        keep_mode(target, partial)
         os.replace(partial, target)
     except FileExistsError:
         raise InputError(f"{name} already exists and was left as it is; choose another name") from None
@@ -74,6 +73,12 @@ def writing(path: FilePath, *, overwrite: bool = True) -> Iterator[BinaryIO]:
     finally:
         with suppress(OSError):
             os.unlink(partial)
+
+
+def keep_mode(old: str, new: str) -> None:
+    """Give a file the permissions of the one that it is about to replace."""
+    with suppress(FileNotFoundError):
+        os.chmod(new, stat.S_IMODE(os.stat(old).st_mode))
 
 
 def write_text(path: FilePath, text: str, *, overwrite: bool = True) -> None:

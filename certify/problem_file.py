@@ -76,7 +76,7 @@ def load_problem(source: ProblemSource = None, **overrides: object) -> Problem:
     An override of `None` is no override. `lambda` may be spelled `lambda_`.
     """
     if isinstance(source, Problem) and all(value is None for value in overrides.values()):
-        _known(unique_keys(overrides.items()), KEYS, "")
+        known_keys(unique_keys(overrides.items()), KEYS)
         return source
     return from_keys(gather_keys(source, overrides))
 
@@ -101,7 +101,7 @@ def gather_keys(source: ProblemSource, overrides: Mapping[str, object]) -> dict[
         raise InputError("this is a certificate, and a problem file is needed here")
     names = [*KEYS, "simulation"]
     keys, changes = (
-        {key: value for key, value in _known(table, names, "").items() if value is not None}
+        {key: value for key, value in known_keys(table, names).items() if value is not None}
         for table in (keys, unique_keys(overrides.items()))
     )
     if str(changes.get("algorithm")).strip().lower() == "classical":
@@ -147,13 +147,14 @@ def _plant(table: object) -> Plant:
         return table
     if not isinstance(table, Mapping):
         raise InputError(f"simulation must be a table, not {excerpt(table)}")
-    keys = _known(unique_keys(table.items()), _PLANT_KEYS, "simulation.")
+    keys = known_keys(unique_keys(table.items()), _PLANT_KEYS, "simulation.")
     if missing := [key for key in _PLANT_KEYS if key not in keys and key != "q_star"]:
         raise InputError(f"missing from [simulation]: {', '.join(missing)}")
     return Plant(**keys)
 
 
-def _known(table: dict[str, Any], names: Collection[str], prefix: str) -> dict[str, Any]:
+def known_keys(table: dict[str, Any], names: Collection[str], prefix: str = "") -> dict[str, Any]:
+    """The table, unless a key is not one of `names`."""
     for key in table:
         if key not in names:
             import difflib

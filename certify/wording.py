@@ -7,7 +7,7 @@ from decimal import Decimal
 from fractions import Fraction
 
 from .certificate import Certificate
-from .exact import magnitude, text_down, text_up, to_text
+from .exact import round_nearest, text_down, text_up, to_text
 from .glossary import TERMS
 from .ledger import Condition
 from .problem import Problem
@@ -90,18 +90,13 @@ def figures(certificate: Certificate) -> list[tuple[str, str]]:
 def _frequencies(problem: Problem, period: int) -> str:
     def listed(first: Fraction) -> str:
         n = problem.dimension
-        texts = [_nearest(first * i) for i in (range(1, n + 1) if n <= 4 else (1, 2, n))]
+        texts = [to_text(round_nearest(first * i, 4)) for i in (range(1, n + 1) if n <= 4 else (1, 2, n))]
         return ", ".join(texts if n <= 4 else [*texts[:2], "…", texts[2]])
 
     text = f"{listed(Fraction(math.tau) / period)} rad/step"
     return (
         text if problem.sample_time is None else f"{text} ({listed(1 / (period * problem.sample_time))} Hz)"
     )
-
-
-def _nearest(x: Fraction) -> str:
-    unit = Fraction(10) ** (magnitude(x) - 3)
-    return to_text(round(x / unit) * unit)
 
 
 def end_text(end: Decimal, upward: bool, digits: int = 4) -> str:

@@ -5,7 +5,6 @@ from __future__ import annotations
 import dataclasses
 import itertools
 import math
-import os
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -17,6 +16,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..exact import Number, round_down, to_integer, to_text
+from ..machine import cores
 from ..problem import Problem, choice, positive
 from ..problem_file import ProblemSource
 from .delays import NAMED, Delay
@@ -147,7 +147,7 @@ class _Search:
         best = self._opening()
         begun = time.monotonic()  # after the first run, which may have compiled the kernel
         self._deadline = begun + seconds
-        with ThreadPoolExecutor(_cores()) as pool:
+        with ThreadPoolExecutor(cores()) as pool:
             try:
                 stale = 0
                 for number in itertools.count():
@@ -232,7 +232,3 @@ class _Search:
         if time.monotonic() > self._deadline:
             self.timed_out = True
         return self.timed_out
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

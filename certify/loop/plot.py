@@ -5,24 +5,14 @@ from __future__ import annotations
 import os
 from typing import TYPE_CHECKING
 
-from ..errors import InputError
 from ..exact import to_text
-from ..files import FilePath, writing
+from ..files import FilePath
+from ..plotting import new_figure, save_figure
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
     from .simulator import Run
-
-FORMATS = ("png", "svg", "pdf")
-
-
-def plot_format(path: FilePath) -> str:
-    """The image format that a file name asks for."""
-    ending = os.path.splitext(path)[1].lower().removeprefix(".")
-    if ending not in FORMATS:
-        raise InputError(f"the name of a plot must end in .png, .svg or .pdf, unlike {os.fspath(path)}")
-    return ending
 
 
 def draw_run(axes: Axes, run: Run, *, label: str = "simulated", color: str = "C0") -> None:
@@ -56,11 +46,7 @@ def draw_run(axes: Axes, run: Run, *, label: str = "simulated", color: str = "C0
 
 def write_plot(run: Run, path: FilePath) -> None:
     """Draw a run into an image file, whole or not at all."""
-    from matplotlib.figure import Figure
-
-    image_format = plot_format(path)
-    figure = Figure(figsize=(7, 4.2), layout="constrained")
-    axes = figure.subplots()
+    figure, axes = new_figure()
     draw_run(axes, run)
     axes.set_title(
         f"Simulation: {run.problem.algorithm} loop, ε = {to_text(run.epsilon)}, "
@@ -68,5 +54,4 @@ def write_plot(run: Run, path: FilePath) -> None:
         fontsize=10,
         parse_math=False,
     )
-    with writing(path) as file:
-        figure.savefig(file, format=image_format, dpi=150)
+    save_figure(figure, path)

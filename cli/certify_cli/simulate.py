@@ -53,7 +53,7 @@ def command(
     """
     from certify.certificate import load_source
 
-    from certify.loop.plot import plot_format
+    from certify.plotting import plot_format
 
     guard_files([source, delay if os.path.isfile(delay) else None], [csv, plot])
     if plot is not None:

@@ -1,0 +1,58 @@
+"""Making and saving figures, without pyplot's global state. matplotlib is imported only when one is made."""
+
+from __future__ import annotations
+
+import math
+import os
+from fractions import Fraction
+from typing import TYPE_CHECKING
+
+from .errors import InputError
+from .files import FilePath, writing
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.axis import Axis
+    from matplotlib.figure import Figure
+
+FORMATS = ("png", "svg", "pdf")
+
+
+def plot_format(path: FilePath) -> str:
+    """The image format that a file name asks for."""
+    ending = os.path.splitext(path)[1].lower().removeprefix(".")
+    if ending not in FORMATS:
+        raise InputError(f"the name of a plot must end in .png, .svg or .pdf, unlike {os.fspath(path)}")
+    return ending
+
+
+def new_figure(height: float = 4.2) -> tuple[Figure, Axes]:
+    """A figure with one pair of axes."""
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(7, height), layout="constrained")
+    return figure, figure.subplots()
+
+
+def save_figure(figure: Figure, path: FilePath) -> None:
+    """Write an image file, whole or not at all."""
+    image_format = plot_format(path)
+    with writing(path) as file:
+        figure.savefig(file, format=image_format, dpi=150)
+
+
+def label_decades(axis: Axis) -> None:
+    """Label an axis that holds log₁₀ of its values, which may be beyond a double's range."""
+    from matplotlib.ticker import MaxNLocator
+
+    low, high = sorted(axis.get_view_interval())
+    axis.set_major_locator(MaxNLocator(7, integer=high - low > 2))
+    if high - low > 2:
+        axis.set_major_formatter(lambda power, _: f"$10^{{{power:.0f}}}$")
+    else:
+        axis.set_major_formatter(lambda power, _: f"{10 ** (power % 1):.3g}e{power // 1:.0f}")
+
+
+def decades(value: Fraction | None) -> float:
+    """log₁₀ of a positive number of any size; NaN, which is not drawn, for None."""
+    return math.nan if value is None else math.log10(value.numerator) - math.log10(value.denominator)

@@ -1,0 +1,204 @@
+"""The points of a sweep, and solving them on an executor."""
+
+from __future__ import annotations
+
+import itertools
+import signal
+from collections import deque
+from collections.abc import Generator, Iterable, Mapping
+from concurrent.futures import Executor, Future, ProcessPoolExecutor
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any, TypeAlias
+
+from ..certificate import claims
+from ..errors import InputError, excerpt
+from ..exact import round_nearest, to_fraction, to_integer, to_text
+from ..machine import cores
+from ..problem import MAX_DIMENSION, UNBIASED_KEYS, Problem, choice, positive, split_list, vector
+from ..problem_file import KEYS, ProblemSource, from_keys, gather_keys, known_keys
+from ..proving.methods import largest, methods
+from ..search.numbers import from_log, log_of
+from ..syntax import unique_keys
+
+Value: TypeAlias = Fraction | str
+
+MAX_VALUES = 100_000
+VARIABLE = (
+    "h_min",
+    "h_max",
+    *(key for key in KEYS if key not in ("hessian", "epsilon", "goal", "title", "dimension")),
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class SweepRow:
+    """`solve` at one point. A point that is no valid problem has the verdict "invalid"."""
+
+    point: Mapping[str, Value]
+    verdict: str
+    method: str | None = None
+    epsilon: Fraction | None = None
+    sigma: Fraction | None = None
+    period: int | None = None
+    steps_per_efold: Fraction | None = None
+    ultimate_bound: Fraction | None = None
+    steps_to_ultimate_bound: int | None = None
+    steps_to_tolerance: int | None = None
+    epsilon_upper: Fraction | None = None
+    reason: str = ""  # why it is not proved
+
+    def to_dict(self) -> dict[str, Any]:
+        """The row as JSON values."""
+        point = {key: value_text(value) for key, value in self.point.items()}
+        return {
+            "point": point,
+            "verdict": self.verdict,
+            "method": self.method,
+            **claims(self),
+            "reason": self.reason,
+        }
+
+
+def value_text(value: Value) -> str:
+    """A value of a varied key, as it would be typed."""
+    return value if isinstance(value, str) else to_text(value)
+
+
+def sweep(
+    source: ProblemSource = None,
+    *,
+    vary: Mapping[str, str | Iterable[object]],
+    method: str = "best",
+    executor: Executor | None = None,
+    in_flight: int | None = None,
+    **overrides: object,
+) -> Generator[SweepRow, None, None]:
+    """Yield `solve`'s answer at each point of a grid, in order, with the last key changing fastest.
+
+    `vary` maps a key to its values, or to "LOW:HIGH:COUNT" for a log range. The work runs on
+    `executor`, by default one process for each core, with at most `in_flight` points submitted
+    at a time. Other keywords override the problem's keys.
+    """
+    keys, axes = gather_keys(source, overrides), read_axes(vary)
+    keys.pop("simulation", None)
+    methods(method)
+    _refuse_hopeless(keys, axes)
+    window = 8 * cores() if in_flight is None else to_integer(in_flight, "in_flight", 1, 10**6)
+    return _rows(keys, axes, method, executor, window)
+
+
+def read_axes(vary: Mapping[str, str | Iterable[object]]) -> dict[str, list[Value]]:
+    """The values of each varied key."""
+    table = unique_keys(vary.items())
+    if not table:
+        raise InputError("name at least one key to vary, as in max_delay=0,5,50")
+    if "hessian" in table:
+        raise InputError("hessian is two numbers; vary h_min or h_max")
+    if fixed := [key for key in table if key in KEYS and key not in VARIABLE]:
+        raise InputError(f"{fixed[0]} cannot be varied: the largest step does not depend on it")
+    return {key: _values(key, values) for key, values in known_keys(table, VARIABLE).items()}
+
+
+def _values(key: str, given: str | Iterable[object]) -> list[Value]:
+    if isinstance(given, str) and ":" in given and key != "algorithm":
+        return list(_log_range(key, given))
+    if not isinstance(given, Iterable):
+        raise InputError(f"the values of {key} must be a list, not {excerpt(given)}")
+    listed = (
+        split_list(given, key) if isinstance(given, str) else list(itertools.islice(given, MAX_VALUES + 1))
+    )
+    if not 0 < len(listed) <= MAX_VALUES:
+        raise InputError(f"{key} needs from 1 to {MAX_VALUES:,} values")
+    if key == "algorithm":
+        return [choice(value, key, ("unbiased", "classical")) for value in listed]
+    return [to_fraction(value, key) for value in listed]
+
+
+def _log_range(key: str, text: str) -> Iterable[Fraction]:
+    if len(parts := text.split(":")) != 3:
+        raise InputError(f"a range of {key} is LOW:HIGH:COUNT, as in 1e-3:1e-1:9, not {excerpt(text)}")
+    low, high = (positive(end, f"an end of the log range of {key}") for end in parts[:2])
+    count = to_integer(parts[2], f"the count of {key}", 2, MAX_VALUES)
+    stride = log_of(high / low) / (count - 1)
+    digits = 3 if abs(stride) > 0.05 else 5 if abs(stride) > 5e-4 else 12
+    inner = (round_nearest(low * from_log(stride * index), digits) for index in range(1, count - 1))
+    if key == "max_delay":
+        inner = (Fraction(round(value)) for value in inner)
+    return dict.fromkeys([low, *inner, high])
+
+
+def _points(axes: Mapping[str, list[Value]]) -> Iterable[dict[str, Value]]:
+    return (dict(zip(axes, values, strict=True)) for values in itertools.product(*axes.values()))
+
+
+def _problem(keys: Mapping[str, Any], point: Mapping[str, Value]) -> Problem:
+    values: dict[str, Any] = {**keys, **point}
+    if "h_min" in point or "h_max" in point:
+        ends = vector(keys["hessian"], "hessian") if "hessian" in keys else (None,)
+        values["hessian"] = [values.pop("h_min", ends[0]), values.pop("h_max", ends[-1])]
+    if "amplitudes" in point:  # one size for them all
+        size = (
+            len(vector(keys["amplitudes"], "amplitudes"))
+            if "amplitudes" in keys
+            else keys.get("dimension", 1)
+        )
+        values["amplitudes"] = [point["amplitudes"]] * to_integer(size, "dimension", 1, MAX_DIMENSION)
+    if point.get("algorithm") == "classical":
+        values = {key: value for key, value in values.items() if key not in UNBIASED_KEYS}
+    return from_keys(values)
+
+
+def _refuse_hopeless(keys: Mapping[str, Any], axes: Mapping[str, list[Value]]) -> None:
+    """A fault that every point shares is bad input, not a row."""
+    errors = set()
+    for point in itertools.islice(_points(axes), 200):
+        try:
+            _problem(keys, point)
+        except InputError as error:
+            errors.add(str(error))
+        else:
+            return
+    if len(errors) == 1 and not (message := errors.pop()).startswith(tuple(axes)):
+        raise InputError(message)
+
+
+def _solve(keys: Mapping[str, Any], point: Mapping[str, Value], method: str) -> SweepRow:
+    try:
+        result = largest(_problem(keys, point), method)
+    except InputError as error:
+        return SweepRow(point=point, verdict="invalid", reason=str(error))
+    if result.failure is not None:
+        return SweepRow(point=point, verdict=result.verdict, reason=result.failure.reason)
+    figures = {key: getattr(result, key) for key in claims(result)}
+    return SweepRow(point=point, verdict=result.verdict, method=result.method, **figures)
+
+
+def _rows(
+    keys: Mapping[str, Any],
+    axes: Mapping[str, list[Value]],
+    method: str,
+    executor: Executor | None,
+    window: int,
+) -> Generator[SweepRow, None, None]:
+    # Ctrl-C reaches every process of the terminal. The workers leave it to this one.
+    pool = executor or ProcessPoolExecutor(
+        cores(), initializer=signal.signal, initargs=(signal.SIGINT, signal.SIG_IGN)
+    )
+    pending: deque[Future[SweepRow]] = deque()
+    try:
+        for point in itertools.chain(_points(axes), [None]):
+            if point is not None:
+                pending.append(pool.submit(_solve, keys, point, method))
+            while pending and (point is None or len(pending) >= window or pending[0].done()):
+                row = pending[0].result()
+                pending.popleft()
+                yield row
+    except KeyboardInterrupt:
+        yield from [future.result() for future in pending if future.done() and not future.exception()]
+        raise
+    finally:
+        for future in pending:
+            future.cancel()
+        if executor is None:
+            pool.shutdown()

@@ -1,0 +1,117 @@
+"""`certify sweep`."""
+
+from __future__ import annotations
+
+import json
+import math
+import os
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack, closing
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any
+
+import click
+
+import certify
+from certify.errors import InputError
+from certify.exact import text_down, text_up
+from certify.syntax import unique_keys
+
+from .common import INTERRUPTED, guard_files, json_option, method_option, problem_options, progress, warn
+
+if TYPE_CHECKING:
+    from certify import SweepRow
+
+
+@click.command("sweep", short_help="Solve over a grid of values.")
+@click.option(
+    "--vary",
+    multiple=True,
+    required=True,
+    metavar="KEY=VALUES",
+    help="A list (max_delay=0,5,50) or a log range (k=1e-3:1e-1:9). Repeat it for a grid. "
+    "For hessian, vary h_min or h_max; each value of amplitudes sets them all.",
+)
+@method_option
+@click.option("--csv", metavar="FILE", help="Write each row as it finishes.")
+@click.option("--plot", metavar="FILE", help="A line for one key, a heat map for two (.png, .svg, .pdf).")
+@json_option
+@problem_options
+def command(
+    source: str | None,
+    vary: tuple[str, ...],
+    method: str,
+    csv: str | None,
+    plot: str | None,
+    as_json: bool,
+    **keys: Any,
+) -> None:
+    """Find the largest certified step at every point of a grid, on all cores. Ctrl-C keeps what is done.
+
+    \b
+    Example:
+      certify sweep problem.toml --vary max_delay=0,5,50 --vary k=0.001:0.1:5 --csv grid.csv --plot grid.png
+    """
+    from certify.sweeping.grid import read_axes
+    from certify.sweeping.outputs import Plot, growing_csv
+
+    guard_files([source], [csv, plot])
+    if bad := [text for text in vary if "=" not in text]:
+        raise InputError(f"--vary takes KEY=VALUES, as in max_delay=0,5,50, not {bad[0]!r}")
+    axes = read_axes(unique_keys(text.partition("=")[::2] for text in vary))
+    picture = None if plot is None else Plot(plot, axes)
+    rows = certify.sweep(source, vary=axes, method=method, **keys)
+    total, done, complete = math.prod(map(len, axes.values())), 0, False
+    try:
+        with ExitStack() as stack:
+            sinks: list[Callable[[SweepRow], None]] = [] if picture is None else [picture.add]
+            if csv is not None:
+                sinks.append(
+                    stack.enter_context(
+                        growing_csv(csv, list(axes), lambda name: warn(f"the rows so far are in {name}"))
+                    )
+                )
+            report = stack.enter_context(progress("solving"))
+            click.echo('{"rows": [' if as_json else _line([*axes, *_HEADINGS]))
+            for row in stack.enter_context(closing(rows)):
+                for sink in sinks:
+                    sink(row)
+                click.echo(
+                    ("," if done else " ") + json.dumps(row.to_dict()) if as_json else _line(_cells(row))
+                )
+                done += 1
+                if as_json or not click.get_text_stream("stdout").isatty():  # else the rows show the progress
+                    report(done / total)
+            complete = True
+    except KeyboardInterrupt:
+        warn(f"interrupted after {done:,} of {total:,} points")
+    if as_json:
+        click.echo(f'], "complete": {json.dumps(complete)}}}')
+    if picture is not None and (complete or (done and not os.path.exists(picture.path))):
+        picture.save()
+    click.get_current_context().exit(0 if complete else INTERRUPTED)
+
+
+_HEADINGS = ("epsilon", "sigma", "per e-fold", "method", "")
+
+
+def _cells(row: SweepRow) -> list[str]:
+    point = list(row.to_dict()["point"].values())
+    if row.epsilon is None or row.sigma is None or row.steps_per_efold is None:
+        return [*point, f"{row.verdict}: {row.reason}"]
+    notes = [f"ultimate bound {text_up(row.ultimate_bound)}"] if row.ultimate_bound else []
+    if row.steps_to_tolerance is not None:
+        notes.append(f"{text_up(Fraction(row.steps_to_tolerance))} steps to the tolerance")
+    return [
+        *point,
+        text_down(row.epsilon),
+        text_up(row.sigma),
+        text_up(row.steps_per_efold),
+        str(row.method),
+        ", ".join(notes),
+    ]
+
+
+def _line(cells: Sequence[str]) -> str:
+    """Rows are printed before the next is known, so the columns have a fixed width."""
+    return " ".join(cell.ljust(11) for cell in cells).rstrip()
