@@ -83,7 +83,19 @@ class Certificate:
 
     def to_json(self) -> str:
         """The text of the certificate's file."""
-        text = json.dumps(self.to_dict(), indent=2) + "\n"
+
+        def spread(key: str, value: Any) -> str:  # a line for each key and each rung
+            if key == "problem":
+                lines, ends = [f"{json.dumps(name)}: {json.dumps(x)}" for name, x in value.items()], "{}"
+            elif key == "ladder":
+                lines, ends = [json.dumps(rung) for rung in value], "[]"
+            else:
+                return json.dumps(value)
+            return f"{ends[0]}\n    " + ",\n    ".join(lines) + f"\n  {ends[1]}"
+
+        text = (
+            "{\n" + ",\n".join(f'  "{key}": {spread(key, x)}' for key, x in self.to_dict().items()) + "\n}\n"
+        )
         return re.sub(
             "[<>&`]", lambda mark: f"\\u{ord(mark[0]):04x}", text
         )  # a title stays inert wherever it is pasted
@@ -177,26 +189,21 @@ def load_certificate(source: CertificateSource) -> Certificate:
     return verification.certificate
 
 
-def holds_certificate(source: object) -> bool:
-    """Whether a source is a certificate, and not a problem."""
-    if isinstance(source, str | os.PathLike):
-        source = read_table(source)
-    return isinstance(source, Certificate) or (
-        isinstance(source, Mapping) and is_certificate(unique_keys(source.items()))
-    )
+def read_source(source: ProblemSource | Certificate) -> tuple[Any, bool]:
+    """What to hand to `load_problem` or `verify`, and whether it is a certificate."""
+    table = read_table(source) if isinstance(source, str | os.PathLike) else source
+    if isinstance(table, Mapping) and is_certificate(unique_keys(table.items())):
+        return source, True  # the checker reads the file itself
+    return table, isinstance(source, Certificate)
 
 
 def load_source(source: ProblemSource | Certificate, **overrides: object) -> Problem | Certificate:
     """A problem with its overrides, or an accepted certificate, which takes none."""
-    if isinstance(source, str | os.PathLike) and not is_certificate(
-        unique_keys((table := read_table(source)).items())
-    ):
-        source = table  # read once: the file may be a pipe
-    if not isinstance(source, Certificate) and not holds_certificate(source):
-        return load_problem(source, **overrides)
+    content, certified = read_source(source)
+    if not certified:
+        return load_problem(content, **overrides)
     refuse_overrides(overrides)
-    assert source is not None and not isinstance(source, Problem)
-    return source if isinstance(source, Certificate) else load_certificate(source)
+    return content if isinstance(content, Certificate) else load_certificate(content)
 
 
 def refuse_overrides(overrides: Mapping[str, object]) -> None:

@@ -93,7 +93,7 @@ class Problem:
             raise InputError(f"delta_q must not be negative, but is {to_text(self.delta_q)}")
         for name in ("sigma0", "k", *(("lambda_", "omega_h", "alpha0") if self.unbiased else ())):
             _set(self, name, positive(getattr(self, name), name.rstrip("_")))
-        if not self.unbiased and (self.lambda_, self.omega_h, self.alpha0) != (0, 0, 1):
+        if not self.unbiased and (self.lambda_ or self.omega_h or self.alpha0 != 1):
             raise InputError("the classical algorithm takes no lambda, omega_h or alpha0")
         for name in ("epsilon", "sigma", "sigma1", "tolerance", "sample_time"):
             if getattr(self, name) is not None:
@@ -133,6 +133,11 @@ class Problem:
 def slow_period(problem: Problem, epsilon: Fraction) -> int:
     """n·D_M·⌊1/√ε⌋, the first branch of the period rule."""
     return problem.dimension * problem.max_delay * math.isqrt(epsilon.denominator // epsilon.numerator)
+
+
+def dither_square(problem: Problem) -> Fraction:
+    """|α₀a|², the square of the dither's size."""
+    return problem.alpha0**2 * sum((a * a for a in problem.amplitudes), Fraction(0))
 
 
 def positive(value: object, name: str, exponent: int = INPUT_EXPONENT) -> Fraction:

@@ -22,7 +22,8 @@ def theorem_name(method: str, problem: Problem) -> str:
     """The theorem that a method uses for this problem."""
     if method == "energy":
         return "the energy bound"
-    return f"the paper's Theorem {1 if problem.unbiased else 2} ({'' if problem.max_delay else 'delay-free, '}repaired)"
+    form = "repaired" if problem.max_delay else "delay-free, repaired"
+    return f"the paper's Theorem {1 if problem.unbiased else 2} ({form})"
 
 
 def steps(count: Fraction | int, problem: Problem) -> str:
@@ -42,7 +43,8 @@ def guarantee(certificate: Certificate) -> str:
         return (
             f"{every}, the error |θ̂ − θ*| at step j is at most {sigma}·(1 − ελ)^j, so it converges to zero."
         )
-    return f"{every}, the error |θ̂ − θ*| never exceeds {sigma}, and settles within {text_up(certificate.ultimate_bound)}."
+    ball = text_up(certificate.ultimate_bound)
+    return f"{every}, the error |θ̂ − θ*| never exceeds {sigma}, and settles within {ball}."
 
 
 def assumptions(problem: Problem) -> list[str]:
@@ -139,6 +141,7 @@ def alternative_line(other: Result) -> str:
     name = name[0].upper() + name[1:]
     if other.certificate is not None:
         ultimate = f", ultimate bound {text_up(other.ultimate_bound)}" if other.ultimate_bound else ""
-        return f"{name} proves ε = {text_down(other.certificate.epsilon, 5)} with σ = {text_up(other.certificate.sigma)}{ultimate}."
+        epsilon, sigma = text_down(other.certificate.epsilon, 5), text_up(other.certificate.sigma)
+        return f"{name} proves ε = {epsilon} with σ = {sigma}{ultimate}."
     passing = other.failure.passing_epsilon if other.failure else None
     return f"{name} proves ε only up to {to_text(passing)}." if passing else f"{name} gives no proof here."

@@ -207,7 +207,7 @@ def one_step(s, bounds):
     defined = bounds.loop_gain(np.sqrt(2 * loop.h_min * s.next_energy)) < 1
     yield "(14)", bounds.low(s.next_energy) * defined, gamma
 
-    # Section 9, for the radius whose ϱ° is |x|, and with the window's own γ for γ_high.
+    # Section 9, for the radius whose x̄° is |x|, and with the window's own γ for γ_high.
     distance, inward = size(s.x), copy.copy(bounds)
     inward.high = gamma
     inward.contain(step.stretch * (distance + bounds.rung.remainder))

@@ -5,10 +5,11 @@ from __future__ import annotations
 import dataclasses
 from collections.abc import Callable
 from fractions import Fraction
+from functools import partial
 from typing import Any, cast
 
 from ..arithmetic import Arithmetic
-from ..certificate import Method
+from ..certificate import Certificate, Method
 from ..errors import InputError
 from ..exact import RESULT_EXPONENT, Number
 from ..ledger import PRECISIONS, Ledger
@@ -16,7 +17,7 @@ from ..problem import Problem, choice, positive
 from ..problem_file import ProblemSource, load_problem
 from ..theorems.inputs import Inputs, gain_conditions, room_conditions
 from . import energy, paper, verdicts
-from .result import Result
+from .result import Argument, Result
 
 RTOL = Fraction(1, 10**9)
 _ROUGH = Fraction(1, 10**5)  # enough for the four digits of advice
@@ -76,6 +77,23 @@ def largest(problem: Problem, method: str, rtol: Fraction = RTOL) -> Result:
     """`solve` without the as-printed figure."""
     outcomes = [_blocked(problem, name, None) or _SOLVE[name](problem, rtol) for name in methods(method)]
     return _winner(sorted(outcomes, key=lambda outcome: -(outcome.epsilon or 0)))
+
+
+def restate(claimed: Certificate) -> Result:
+    """The theorem's conditions at a certificate's witnesses. Its other claims are the checker's to judge."""
+    problem, epsilon, sigma = claimed.problem, claimed.epsilon, claimed.sigma
+    if claimed.method == "paper":
+        argument: Argument = partial(paper.argue, problem, epsilon, sigma, False)
+    else:
+        argument = partial(energy.argue, problem, epsilon, claimed._ladder, sigma)
+    return Result(
+        problem=problem,
+        verdict="undecided",
+        method=claimed.method,
+        epsilon=epsilon,
+        sigma=sigma,
+        _argument=argument,
+    )
 
 
 def methods(method: str) -> tuple[Method, ...]:

@@ -6,14 +6,14 @@ import dataclasses
 from collections.abc import Callable
 from fractions import Fraction
 from functools import partial
-from typing import Any, TypeVar, cast
+from typing import Any, TypeVar
 
 from ..arithmetic import Arithmetic, N
 from ..dual import Dual
 from ..exact import count_up, magnitude, round_down, round_up
 from ..intervals import Intervals, Undecided
 from ..ledger import PRECISIONS, Enclosure, Ledger, decide, enclose
-from ..problem import Problem
+from ..problem import Problem, dither_square
 from ..search.numbers import log_of, search_numbers
 from ..search.paper import PaperSearch
 from ..theorems.inputs import Inputs, limit_conditions
@@ -180,15 +180,14 @@ def refute(search: PaperSearch, epsilon: Fraction) -> Tangents | None:
 
 def _none_passes(ar: Intervals, theorem: Theorem[Any], a: Fraction, b: Fraction) -> bool:
     problem, one = theorem.p.problem, ar.of(1)
-    reach = cast(Reach[Any], theorem.at(Dual(ar.of(a), one)))
+    reach = theorem.at(Dual(ar.of(a), one))
     if not (
         a <= problem.sigma0 or (ar.less(ar.of(a), reach.bound.value) and ar.less(reach.bound.slope, one))
     ):
         return False
     if problem.sigma is not None and a >= problem.sigma:
         return True
-    dither = problem.alpha0**2 * sum(x * x for x in problem.amplitudes)
-    if problem.sigma1 is not None and dither >= max(problem.sigma1 - a, 0) ** 2:
+    if problem.sigma1 is not None and dither_square(problem) >= max(problem.sigma1 - a, Fraction(0)) ** 2:
         return True
     if not problem.unbiased and problem.tolerance and ar.less(ar.of(problem.tolerance), reach.ultimate.value):
         return True

@@ -10,7 +10,7 @@ from ..certificate import Certificate, Method, bare
 from ..exact import count_up, round_down, round_up, text_down
 from ..glossary import CONDITIONS, TERMS
 from ..intervals import Interval, Intervals
-from ..ledger import Ledger, decide
+from ..ledger import Condition, Ledger, decide
 from ..problem import Problem
 from .result import Argument, Failure, Result
 
@@ -113,12 +113,21 @@ def shares(ledger: Ledger) -> dict[str, float]:
         terms = {name: drift * term for name, term in ledger.terms[0, "delta_y"].items()}
         terms |= {"ripple": bound["ripple"], "start": bound["start"] - ledger.of(ledger.inputs[0, "sigma0"])}
     else:
-        descents = [c for c in ledger.conditions if c.name.startswith("descent_") and c.rung]
-        failed = [c for c in descents if not c.holds]
-        candidates = failed or [c for c in descents if c.rung == 1 and c.name == "descent_high"]
-        if not candidates:
+        points = [(c.rung, c.name.removeprefix("descent"), c) for c in ledger.conditions if c.rung]
+        points = [(rung, at, c) for rung, at, c in points if c.name == "descent" + at]
+        if (
+            0,
+            "fading",
+        ) not in ledger.values:  # the classical loop's lower rungs limit its ball, not its step
+            points = [point for point in points if point[0] == 1]
+        if not points:
             return {}
-        rung, at = candidates[0].rung, candidates[0].name.removeprefix("descent")
+
+        def strain(rung: int, at: str, condition: Condition) -> tuple[bool, Fraction]:
+            used = ledger.values[rung, "error" + at] / ledger.values[rung, "gradient" + at]
+            return not condition.holds, used.lower() or Fraction(0)
+
+        rung, at, _ = max(points, key=lambda point: strain(*point))
         terms = dict(ledger.terms[rung, "error" + at])
         terms["pace"] = ledger.values[rung, "cost" + at] * ledger.values.get((0, "fading"), 0)
     total = sum(terms.values(), ledger.of(0))

@@ -101,7 +101,7 @@ class EnergySearch:
         return Edge(_short(edge(best, rough, 5e-5)), lift)
 
     def time_to_tolerance(self, epsilon: Fraction) -> Any:
-        """About ε times the certified steps to the tolerance, and never 0; None if ε seems to have no ladder."""
+        """About ε times the certified steps to the tolerance, and never 0; None if ε has no ladder."""
         plan = self.plan(epsilon, self.natural_lift())
         if plan is None:
             return None

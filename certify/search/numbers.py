@@ -11,7 +11,7 @@ from typing import Any
 
 from ..arithmetic import Ordered
 from ..exact import RESULT_EXPONENT
-from ..problem import Problem
+from ..problem import Problem, dither_square
 
 LOG_LEAST_EPSILON = -(RESULT_EXPONENT - 10) * math.log(10)
 
@@ -86,13 +86,13 @@ def search_numbers(problem: Problem, epsilon: Fraction | None = None, rtol: floa
     """The fastest numbers that have the range for this problem, and the digits for `rtol`."""
     p = problem
     sizes = [*p.hessian, p.sigma0, p.q0, p.delta_q, *p.amplitudes, p.k, p.lambda_, p.omega_h, p.alpha0]
-    sizes += [p.sigma or 0, p.sigma1 or 0, p.tolerance or 0]
+    sizes += [limit for limit in (p.sigma, p.sigma1, p.tolerance) if limit]
     gaps = [1 - p.lambda_ / (p.k * p.hessian[0]), 1 - 2 * p.lambda_ / (p.omega_h or 1)]
     if p.sigma is not None:
         gaps.append(1 - p.sigma0 / p.sigma)
     if p.sigma1 is not None and p.sigma1 > p.sigma0:
         room = p.sigma1 - p.sigma0
-        gaps.append((1 - p.alpha0**2 * sum(a * a for a in p.amplitudes) / room**2) * room / p.sigma1)
+        gaps.append((1 - dither_square(p) / room**2) * room / p.sigma1)
     if p.tolerance is not None and not p.unbiased:
         gaps.append(p.tolerance / p.sigma0)
     lost = max((-log_of(gap) / math.log(10) for gap in gaps if gap > 0), default=0)
@@ -125,7 +125,7 @@ def sigma_limit(ar: Floats, problem: Problem) -> Any:
     """The largest σ that `sigma` and `sigma1` allow, or None."""
     limits = [] if problem.sigma is None else [ar.of(problem.sigma)]
     if problem.sigma1 is not None:
-        dither = ar.sqrt(ar.of(problem.alpha0**2 * sum(a * a for a in problem.amplitudes)))
+        dither = ar.sqrt(ar.of(dither_square(problem)))
         limits.append(ar.of(problem.sigma1) * (1 - ar.of(ar.noise)) - dither)
     return min(limits, default=None)
 

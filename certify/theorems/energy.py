@@ -32,7 +32,7 @@ class Ladder(NamedTuple, Generic[W]):
     """The witnesses of a proof."""
 
     rungs: Sequence[Rung[W]]
-    radius: W | None  # ϱ: bounds the scaled error at a window's start, more tightly than its energy
+    radius: W | None  # x̄: bounds the scaled error at a window's start, more tightly than its energy
 
 
 def premises(p: Inputs[N], epsilon: Fraction) -> bool:
@@ -46,7 +46,7 @@ def premises(p: Inputs[N], epsilon: Fraction) -> bool:
 
 
 class Step(Generic[N]):
-    """What depends on ε but on no witness. Nothing else may be read unless `defined`."""
+    """What depends on an ε that meets `premises`, but on no witness. Read nothing unless `defined`."""
 
     def __init__(self, p: Inputs[N], epsilon: Fraction) -> None:
         ar, problem, a = p.ar, p.problem, p.amplitudes
@@ -180,7 +180,7 @@ class Window(Generic[N]):
         return p.ar.let("gradient", p.ar.sqrt(2 * p.h_min * self.rung.level), "_soft")
 
     def descent(self, gradient: N, at: str) -> tuple[N, N]:
-        """P(γ) and c(γ): the energy falls at the rate r if P + c·(r + 2λ/λ̄) < γ."""
+        """P(γ) and a cost C: the energy falls at the rate r if P + C·(r + 2λ/λ̄) < γ."""
         step = self.step
         p, remainder = step.p, self.remainder(gradient, at)
         energy = (
@@ -233,7 +233,10 @@ class Stage(NamedTuple, Generic[N]):
 
 
 def conclude(step: Step[N], ladder: Ladder[Fraction]) -> list[Stage[N]] | None:
-    """State every condition of a ladder. Returns None if the ladder or a formula is not defined."""
+    """State every condition of a ladder. Returns None if the ladder or a formula is not defined.
+
+    Stages come back whether or not the conditions hold: the verdict is in the arithmetic's record.
+    """
     if not step.defined or not _well_formed(ladder):
         return None
     p = step.p

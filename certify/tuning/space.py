@@ -15,7 +15,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from ..exact import round_down, round_up
-from ..problem import Problem
+from ..problem import Problem, dither_square
 from ..search.numbers import from_log, log_of
 
 GAINS = ("k", "lambda", "omega_h")
@@ -113,7 +113,7 @@ class Space:
         if "amplitudes" in self.pinned:
             if base.dimension == 1:
                 return {"alpha0": size / abs(base.amplitudes[0])}
-            return {"alpha0": size / from_log(log_of(sum(a * a for a in base.amplitudes)) / 2)}
+            return {"alpha0": size / from_log(log_of(dither_square(base) / base.alpha0**2) / 2)}
         weights = [i ** point.get("tilt", 0) for i in range(1, base.dimension + 1)]
         alpha0 = base.alpha0 if "alpha0" in self.pinned else Fraction(1)
         unit = size / alpha0 / Fraction(math.hypot(*weights))

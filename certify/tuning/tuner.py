@@ -11,7 +11,7 @@ from typing import Any
 from ..errors import InputError
 from ..exact import Number, text_up, to_integer, to_text
 from ..files import FilePath, write_text
-from ..problem import MAX_DIMENSION, UNBIASED_KEYS, Problem, choice, positive
+from ..problem import MAX_DIMENSION, UNBIASED_KEYS, Problem, choice, dither_square, positive
 from ..problem_file import ProblemSource, from_keys, gather_keys, render
 from ..proving.methods import check, largest, methods
 from ..proving.result import Result
@@ -98,7 +98,7 @@ def tune(
     if obstacle := _obstacle(base, pinned, limit):
         return Tuning(problem=None, result=None, before=before, binding=obstacle[0], reason=obstacle[1])
     found = [_design(base, pinned, limit, method, progress)]
-    if before is not None and before.proved and _dither_square(base) <= limit**2:
+    if before is not None and before.proved and dither_square(base) <= limit**2:
         found.append(check(dataclasses.replace(base, epsilon=before.epsilon), method=method))
     proved = [outcome for outcome in found if outcome is not None and outcome.proved]
     if not proved:
@@ -125,19 +125,15 @@ def _filler(keys: dict[str, Any]) -> dict[str, Any]:
     return {"amplitudes": [1] * size, "k": 1} | dict.fromkeys(UNBIASED_KEYS[:2] if unbiased else (), 1)
 
 
-def _dither_square(problem: Problem) -> Fraction:
-    return problem.alpha0**2 * sum(a * a for a in problem.amplitudes)
-
-
 def _obstacle(base: Problem, pinned: Collection[str], limit: Fraction) -> tuple[tuple[str, ...], str] | None:
     """A limit that no design can meet, whatever the search does."""
     for key in ("sigma", "sigma1"):
         if getattr(base, key) is not None and getattr(base, key) <= base.sigma0:
             return (key,), f"{key} must exceed the first error, sigma0 = {to_text(base.sigma0)}"
     if "amplitudes" in pinned and ("alpha0" in pinned or not base.unbiased):
-        if _dither_square(base) > limit**2:
+        if dither_square(base) > limit**2:
             return ("max_dither", "amplitudes"), f"the pinned amplitudes exceed max_dither = {text_up(limit)}"
-        if base.sigma1 is not None and _dither_square(base) >= (base.sigma1 - base.sigma0) ** 2:
+        if base.sigma1 is not None and dither_square(base) >= (base.sigma1 - base.sigma0) ** 2:
             return ("sigma1", "amplitudes"), "sigma0 and the pinned amplitudes together reach sigma1"
     if "lambda" in pinned and "k" in pinned and base.lambda_ >= base.k * base.hessian[0]:
         return ("k", "lambda"), "the pinned gains break lambda < k·H_m"
@@ -169,7 +165,7 @@ def _design(
                     design = space.design(found.point, found.pace - slower)
                 except InputError:  # a gain is past the limits of a problem file
                     break
-                if _dither_square(design) <= limit**2 and (outcome := check(design, method=method)).proved:
+                if dither_square(design) <= limit**2 and (outcome := check(design, method=method)).proved:
                     return outcome
     return None
 
@@ -190,11 +186,11 @@ def _in_the_way(base: Problem, pinned: set[str], limit: Fraction, method: str) -
 def _reached(outcome: Result, limit: Fraction) -> tuple[str, ...]:
     """The limits that a design comes within 2% of."""
     problem, near = outcome.problem, Fraction(98, 100)
-    rise = (outcome.sigma or 0) - problem.sigma0
+    rise = (outcome.sigma or problem.sigma0) - problem.sigma0
     tests = {
-        "max_dither": _dither_square(problem) >= (near * limit) ** 2,
+        "max_dither": dither_square(problem) >= (near * limit) ** 2,
         "sigma": problem.sigma and rise >= near * (problem.sigma - problem.sigma0),
         "sigma1": problem.sigma1
-        and _dither_square(problem) >= max(near * (problem.sigma1 - problem.sigma0) - rise, 0) ** 2,
+        and dither_square(problem) >= max(near * (problem.sigma1 - problem.sigma0) - rise, Fraction(0)) ** 2,
     }
     return tuple(key for key, reached in tests.items() if reached)

@@ -52,7 +52,6 @@ def command(
       certify simulate problem.toml --epsilon 3e-5 --steps 2e7 --delay random --plot run.png
     """
     from certify.certificate import load_source
-
     from certify.plotting import plot_format
 
     guard_files([source, delay if os.path.isfile(delay) else None], [csv, plot])

@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import math
 import os
+import sys
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack, closing
 from fractions import Fraction
@@ -80,7 +81,7 @@ def command(
                     ("," if done else " ") + json.dumps(row.to_dict()) if as_json else _line(_cells(row))
                 )
                 done += 1
-                if as_json or not click.get_text_stream("stdout").isatty():  # else the rows show the progress
+                if as_json or not sys.stdout.isatty():  # else the rows show the progress
                     report(done / total)
             complete = True
     except KeyboardInterrupt:

@@ -42,15 +42,15 @@ def _describe(rows: Sequence[TableRow], simulate: bool) -> str:
     parts = []
     for number, algorithm in (("I", "unbiased"), ("II", "classical")):
         cells = [_cells(row, simulate) for row in rows if row.algorithm == algorithm]
-        parts.append(
-            f"Table {number}: the {algorithm} loop\n{columns([(label, *(c[label] for c in cells)) for label in cells[0]])}"
-        )
+        table = columns([(label, *(column[label] for column in cells)) for label in cells[0]])
+        parts.append(f"Table {number}: the {algorithm} loop\n{table}")
     if simulate:
         from certify.loop.falsifier import CRITERION
 
         parts.append(
             paragraph(
-                f"Simulated rows are evidence, not proofs. Ours use the paper's map with random delays, and {CRITERION}. The paper names no criterion."
+                "Simulated rows are evidence, not proofs. Ours use the paper's map with random delays, and "
+                f"{CRITERION}. The paper names no criterion."
             )
         )
     return "\n\n".join(parts)

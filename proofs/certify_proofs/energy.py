@@ -142,21 +142,21 @@ class Rung:
                 error = minimum(error, w_before + inflow * self.t)
             yield "`ceiling`", less(error, self.w, "the bound on the filter's error < w")
         if radius is not None:
-            yield "`radius`", any_of(less(self.b, radius, "b < ϱ"), all_of(self.radius_conditions(radius)))
+            yield "`radius`", any_of(less(self.b, radius, "b < x̄"), all_of(self.radius_conditions(radius)))
 
     def radius_conditions(self, radius: fmpq) -> Iterator[Check]:
         p, high = self.p, self.gamma_high
-        room = radius / self.c.Lambda - self.E  # ϱ°
-        yield less(0, room, "`radius_room`, 0 < ϱ°")
+        room = radius / self.c.Lambda - self.E  # x̄°
+        yield less(0, room, "`radius_room`, 0 < x̄°")
         cosine = 2 * sqrt(p.H_m * p.H_M) / (p.H_m + p.H_M)  # c
         knee = minimum(p.H_m * room / cosine, high)
 
         def J(gamma: Real) -> Real:
             return self.P(gamma) + 2 * self.c.nu * gamma * self.e(gamma) + p.lam * radius**2 / (p.k * room)
 
-        yield less(J(knee), p.H_m * room, "`radius_knee`, J(γ_knee) < H_m ϱ°")
+        yield less(J(knee), p.H_m * room, "`radius_knee`, J(γ_knee) < H_m x̄°")
         pull = maximum(p.H_m * room, cosine * high)
-        yield less(J(high), pull, "`radius_high`, J(γ_high) < max(H_m ϱ°, c γ_high)")
+        yield less(J(high), pull, "`radius_high`, J(γ_high) < max(H_m x̄°, c γ_high)")
 
 
 def conditions(p: Loop, claims: Mapping[str, Any]) -> NamedChecks:
@@ -166,7 +166,7 @@ def conditions(p: Loop, claims: Mapping[str, Any]) -> NamedChecks:
         yield f"`level` on rung {i}", less(level, above, "V̄ < the level of the rung before")
     yield "`first_level`", less(p.H_M * c.x0**2 / 2, levels[0], "½ H_M x₀² < V̄")
     if radius is not None:
-        yield "`first_radius`", less(c.x0, radius, "x₀ < ϱ")
+        yield "`first_radius`", less(c.x0, radius, "x₀ < x̄")
 
     floors = [*levels[1:], levels[-1]]
     U_hats = accumulate((witnesses["signal"] for witnesses in ladder), max)

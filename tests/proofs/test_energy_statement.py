@@ -2,7 +2,7 @@
 
 Runs show that a bound is true, but cannot see a factor that no run attains, nor a condition that is
 never stated. So the Statement is transcribed here in its own symbols, and both sides of every
-condition are compared, on ladders that need not hold. The radius is R: Python reads ϱ as ρ.
+condition are compared, on ladders that need not hold. The radius is R: Python reads x̄ as ρ.
 """
 
 from fractions import Fraction

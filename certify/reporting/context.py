@@ -1,0 +1,219 @@
+"""What lies around a result: the terms that use its margin, its response to each input, and plots."""
+
+from __future__ import annotations
+
+import dataclasses
+import io
+import math
+from collections.abc import Callable, Iterator
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any
+
+from .. import wording
+from ..certificate import bare
+from ..errors import InputError
+from ..exact import round_nearest, text_down, to_text
+from ..glossary import TERMS
+from ..ledger import Ledger
+from ..plotting import decades, label_decades, new_figure
+from ..problem import MAX_DELAY, Problem
+from ..proving.methods import largest, methods
+from ..proving.result import Result
+from ..proving.verdicts import shares
+from ..search.numbers import from_log, log_of
+from .blocks import Bar, Block, Heading, Picture, Table, Text
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+SOLVES = 70  # about as many as one report makes
+_LABELS = {"paper": "the paper's theorem, repaired", "energy": "the energy bound"}
+_COLORS = {"paper": "C1", "energy": "C0"}
+
+
+class Neighbours:
+    """Solves problems that differ from a result's in a key or two, and ticks after each."""
+
+    def __init__(self, result: Result, tick: Callable[[], None]) -> None:
+        self.result, self.problem, self.tick = result, bare(result.problem), tick
+
+    def solve(self, method: str, **changes: Any) -> Result | None:
+        """The largest step of the changed problem; None if it is no valid problem."""
+        self.tick()
+        try:
+            return largest(dataclasses.replace(self.problem, **changes), method, Fraction(1, 10**4))
+        except InputError:
+            return None
+
+    def epsilon(self, method: str, **changes: Any) -> Fraction | None:
+        """That step alone."""
+        outcome = self.solve(method, **changes)
+        return None if outcome is None else outcome.epsilon
+
+
+def margin_blocks(near: Neighbours, ledger: Ledger) -> Iterator[Block]:
+    """Which terms use up the margin, and how ε* responds to each input."""
+    method, problem = near.result.method, near.problem
+    if parts := shares(ledger):
+        yield Heading("The terms that use up the margin", 3, "computed")
+        yield Text(
+            "Their shares of what the bound L adds to the first error."
+            if method == "paper"
+            else "Their shares of what the gradient must outweigh: in the descent condition where they weigh most."
+        )
+        yield Table(
+            ("term", "share", "meaning"),
+            [[name, Bar(share), TERMS[name].meaning] for name, share in parts.items()],
+        )
+    base = near.epsilon(method)
+    yield Heading("How the largest step responds to each input", 3, "computed")
+    yield Text(
+        f"With this theorem the largest certified step is {text_down(base) if base else 'none'}. "
+        "Each row changes one input and solves again. A larger step is not always a faster loop: the rate "
+        "depends on the gains too."
+    )
+
+    def cell(changes: dict[str, Any]) -> str:
+        epsilon = near.epsilon(method, **changes)
+        if epsilon is None:
+            return "no proof"
+        return text_down(epsilon) + (f" (× {to_text(round_nearest(epsilon / base, 3))})" if base else "")
+
+    halved, doubled = _scaled(problem, Fraction(1, 2)), _scaled(problem, Fraction(2))
+    yield Table(
+        ("input", "halved", "doubled"), [[name, cell(halved[name]), cell(doubled[name])] for name in halved]
+    )
+
+
+def _scaled(problem: Problem, factor: Fraction) -> dict[str, dict[str, Any]]:
+    least, most = problem.hessian
+    changes: dict[str, dict[str, Any]] = {
+        "H_m": {"hessian": (least * factor, most)},
+        "H_M": {"hessian": (least, most * factor)},
+        "amplitudes": {"amplitudes": tuple(a * factor for a in problem.amplitudes)},
+    }
+    if problem.max_delay:
+        changes["max_delay (rounded up)"] = {"max_delay": math.ceil(problem.max_delay * factor)}
+    keys = (
+        "sigma0",
+        "delta_q",
+        "k",
+        "sigma",
+        "sigma1",
+        *(("lambda_", "omega_h") if problem.unbiased else ("q0", "tolerance")),
+    )
+    return changes | {
+        key.rstrip("_"): {key: getattr(problem, key) * factor} for key in keys if getattr(problem, key)
+    }
+
+
+def plot_blocks(near: Neighbours) -> Iterator[Block]:
+    """The feasible region, ε* against the delay, and a hard run."""
+    yield Heading("The certified region", 3, "computed")
+    yield Text(
+        "Below a curve, that theorem proves that the error stays within σ. The problem's own limits on σ are "
+        "left out."
+    )
+    yield _region(near)
+    yield Heading("The largest step against the delay", 3, "computed")
+    yield _against_delay(near)
+    yield Heading("A hard run", 3, "simulated")
+    yield from _run(near.result)
+
+
+def _region(near: Neighbours) -> Picture:
+    problem, result = near.problem, near.result
+    figure, axes = new_figure(3.4)
+    free = [near.solve(method, sigma=None, sigma1=None) for method in methods("best")]
+    marks = [outcome.sigma for outcome in (*free, result) if outcome and outcome.sigma]
+    widest = Fraction(6, 5) * (max([2 * problem.sigma0, *marks]) - problem.sigma0)
+    stride = (log_of(widest / problem.sigma0) + 4) / 11
+    sigmas = [round_nearest(problem.sigma0 + widest * from_log(-stride * i), 6) for i in reversed(range(12))]
+    curves = {
+        method: [decades(near.epsilon(method, sigma=s, sigma1=None)) for s in sigmas] for method in _LABELS
+    }
+    heights = [y for y in (*curves["paper"], *curves["energy"], decades(result.epsilon)) if not math.isnan(y)]
+    bottom, places = min(heights, default=0) - 1, [float(sigma) for sigma in sigmas]
+    for method, curve in reversed(curves.items()):
+        axes.fill_between(places, bottom, curve, color=_COLORS[method], alpha=0.18, linewidth=0)
+        axes.plot(places, curve, ".-", color=_COLORS[method], label=_LABELS[method])
+    if widest > 30 * problem.sigma0:
+        axes.set_xscale("log")
+    axes.set_ylim(bottom, max(heights, default=0) + 1)
+    _finish(axes, result, result.sigma, "the bound on the error, σ", "step size ε")
+    return _picture(figure, "The certified region in σ and ε")
+
+
+def _against_delay(near: Neighbours) -> Picture:
+    own = near.problem.max_delay
+    delays = sorted({0, 1, own, *(min(MAX_DELAY, round(max(own, 5) * f)) for f in (0.1, 0.4, 3, 10, 30))})
+    figure, axes = new_figure(3.4)
+    for method in reversed(_LABELS):
+        curve = [decades(near.epsilon(method, max_delay=delay)) for delay in delays]
+        axes.plot(delays, curve, ".-", color=_COLORS[method], label=_LABELS[method])
+    axes.set_xscale("symlog", linthresh=1, linscale=0.4)
+    axes.set_xlim(-0.2, 1.5 * delays[-1])
+    _finish(axes, near.result, Fraction(own), "the longest delay $D_M$, in steps", "largest certified ε")
+    return _picture(figure, "The largest certified step against the delay")
+
+
+def _finish(axes: Axes, result: Result, place: Fraction | None, across: str, up: str) -> None:
+    if place is not None and result.epsilon is not None:
+        mark, label = ("*", "this certificate") if result.proved else ("X", "this choice (not proved)")
+        axes.plot([float(place)], [decades(result.epsilon)], mark, color="black", markersize=11, label=label)
+    axes.set(xlabel=across, ylabel=up)
+    axes.grid(visible=True, alpha=0.3)
+    axes.legend(fontsize=9)
+    label_decades(axes.yaxis)
+
+
+def _run(result: Result) -> Iterator[Block]:
+    from ..loop.plants import HARD_PLANT
+    from ..loop.plot import draw_run
+    from ..loop.simulator import simulate
+
+    problem, certificate = bare(result.problem), result.certificate
+    if result.epsilon is None:
+        yield Text("There is no step size to run at.")
+        return
+    efold = 1 / (result.epsilon * (problem.lambda_ or problem.k * problem.hessian[0]))
+    settled = result.steps_to_tolerance or result.steps_to_ultimate_bound or 0
+    wanted = max(math.ceil(4 * efold), 6 * settled // 5, 1000)
+    affordable = min(
+        2 * 10**9 // (problem.dimension**2 + 20), 4 * 10**6 if problem.max_delay > 10**6 else 10**8
+    )
+    try:
+        steps = problem.max_delay + min(wanted, affordable)
+        run = simulate(
+            certificate or problem, epsilon=result.epsilon, steps=steps, envelope=certificate is not None
+        )
+    except InputError as error:
+        yield Text(f"This loop cannot be simulated: {error}.")
+        return
+    outcome = (
+        "It diverged."
+        if run.diverged
+        else f"The error peaked at {run.peak_error:.4g} and ended at {run.final_error:.4g}."
+    )
+    if certificate is not None:
+        outcome += (
+            " It LEFT the certified envelope."
+            if run.left_envelope
+            else " It never left the certified envelope."
+        )
+    if affordable < efold and not run.diverged:
+        outcome += f" The run is short: one e-fold takes {wording.steps(efold, problem)}."
+    yield Text(
+        f"One run of {wording.steps(run.steps, problem)} on {HARD_PLANT}. Each delay is chosen to raise the "
+        f"cost. {outcome}"
+    )
+    figure, axes = new_figure(3.4)
+    draw_run(axes, run)
+    yield _picture(figure, "The error of a simulated run")
+
+
+def _picture(figure: Figure, description: str) -> Picture:
+    image = io.BytesIO()
+    figure.savefig(image, format="png", dpi=170, metadata={"Software": None})
+    return Picture(description, image.getvalue())

@@ -1,0 +1,122 @@
+"""The report's account of the proof: inputs, inequalities and quantities, each with its formula."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+
+from ..exact import to_text
+from ..glossary import CONDITIONS
+from ..ledger import Condition, Enclosure, Ledger, enclosure
+from ..problem import Problem
+from ..proving.result import Argument
+from ..wording import end_text
+from .blocks import Block, Formula, Heading, Row, Span, Table, Text
+from .symbols import SYMBOLS, symbol
+from .typeset import Typesetter
+
+_STATUS = {True: "holds", False: "FAILS", None: "open"}
+
+
+def span(value: Enclosure, digits: int = 6) -> Span:
+    """An enclosure, rounded outward."""
+    return Span(end_text(value.lower, False, digits), end_text(value.upper, True, digits))
+
+
+def proof_blocks(
+    problem: Problem, argument: Argument | None, ledger: Ledger, proved: bool
+) -> Iterator[Block]:
+    """The inputs and the inequalities of one run of a theorem."""
+    tex = Typesetter()
+    if argument is not None:
+        argument(tex, tex)
+    yield Heading("Inputs", 3)
+    yield _inputs(problem, tex)
+    if not ledger.conditions:
+        return
+    rungs = max(condition.rung for condition in ledger.conditions)
+    yield Heading("Inequalities", 3, "proved" if proved else "computed")
+    several = " Where a formula serves several rungs, the tightest is shown here, and all further down."
+    yield Text(
+        "Each formula is written out by the code that evaluates it. An enclosure [a, b] contains the exact "
+        "value. The margin is the right side less the left." + (several if rungs > 1 else "")
+    )
+    groups: dict[tuple[str, str], list[Condition]] = {}
+    for condition in ledger.conditions:
+        groups.setdefault((condition.name, tex.conditions[condition.rung, condition.name]), []).append(
+            condition
+        )
+    rows = []
+    for (name, formula), members in groups.items():
+        worst = min(members, key=_room)
+        place = f", rung {worst.rung}" if worst.rung and rungs > 1 else ""
+        rows.append([(Formula(formula), f"{name}{place}: {CONDITIONS[name].meaning}"), *_sides(worst)])
+    yield Table(("inequality", "left", "right", "margin", ""), rows)
+
+    if ledger.values:
+        yield Heading("Quantities", 3, "proved" if proved else "computed")
+        if rungs > 1:
+            ultimate = "" if problem.unbiased else " The ultimate bound is that of the last."
+            yield Text(f"Those that depend on the rung are given for the first.{ultimate}")
+        yield Table(
+            ("definition", "enclosure"),
+            [
+                [
+                    (Formula(entry.formula), entry.meaning),
+                    "" if entry.each else span(enclosure(ledger.values[key])),
+                ]
+                for key, entry in tex.definitions.items()
+                if key[0] <= 1 and (entry.each or key in ledger.values)
+            ],
+        )
+    if rungs:
+        yield from _ladder(tex, ledger.conditions, rungs)
+
+
+def _inputs(problem: Problem, tex: Typesetter) -> Table:
+    values = {name: value for (rung, name), value in tex.inputs.items() if rung == 0 and name != "level"}
+    limits = {"sigma_limit": problem.sigma, "sigma1": problem.sigma1, "tolerance": problem.tolerance}
+    values |= {name: value for name, value in limits.items() if value is not None}
+    rows: list[Row] = [
+        [Formula(symbol(name)), to_text(value), SYMBOLS[name][1]] for name, value in values.items()
+    ]
+    rows.insert(1, [Formula("a_i"), ", ".join(map(to_text, problem.amplitudes)), "the dither's amplitudes"])
+    return Table(("", "value", "meaning"), rows)
+
+
+def _room(condition: Condition) -> tuple[bool, float]:
+    size = max(condition.right.upper.copy_abs(), condition.left.upper.copy_abs())
+    usable = size.is_finite() and size and condition.margin.lower.is_finite()
+    return bool(condition.holds), float(Fraction(condition.margin.lower) / Fraction(size)) if usable else 0
+
+
+def _sides(condition: Condition) -> list[Span | str]:
+    return [span(condition.left), span(condition.right), span(condition.margin, 3), _STATUS[condition.holds]]
+
+
+def _ladder(tex: Typesetter, conditions: Sequence[Condition], rungs: int) -> Iterator[Block]:
+    names = [
+        name for name in ("level", "rate", "ceiling", "signal", "remainder_bound") if (1, name) in tex.inputs
+    ]
+    yield Heading("The ladder", 3)
+    yield Text(
+        "The proof follows the map's value down a ladder of levels. A search chose these witnesses; "
+        "they need not be trusted, since the inequalities hold or fail for them as they are."
+    )
+    yield Table(
+        (),
+        [
+            [Formula(symbol(name)), SYMBOLS[name][1]]
+            for name in (*names, "floor", "past_signal", *(["entry_ceiling"] * ("ceiling" in names)))
+        ],
+    )
+    yield Table(
+        ("rung", *(name.removesuffix("_bound") for name in names)),
+        [
+            [str(rung), *(to_text(tex.inputs.get((rung, name), Fraction(0))) for name in names)]
+            for rung in range(1, rungs + 1)
+        ],
+    )
+    if rungs > 1:
+        rows = [[f"{c.rung}: {c.name}", *_sides(c)] for c in conditions if c.rung]
+        yield Table(("rung and inequality", "left", "right", "margin", ""), rows)

@@ -1,0 +1,40 @@
+"""`certify report`."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import click
+
+import certify
+
+from .common import EXIT_STATUS, emit, guard_files, json_option, method_option, problem_options, progress
+
+
+@click.command("report", short_help="Write the audit report.")
+@click.option(
+    "-o", "--output", required=True, metavar="FILE", help="The report: a name that ends in .html or .md."
+)
+@method_option
+@json_option
+@problem_options
+def command(source: str | None, output: str, method: str, as_json: bool, **keys: Any) -> None:
+    """Write a report for an auditor on PROBLEM, which may also be a certificate.
+
+    A problem with an epsilon is checked; one without is solved. A failed check or a rejected certificate
+    gets a report that explains it, and exit status 1.
+
+    \b
+    Example:
+      certify report certificate.json -o report.html
+    """
+    from certify.reporting.document import template_for
+
+    guard_files([source], [output])
+    template_for(output)
+    with progress("reporting") as show:
+        report = certify.report(source, method=method, progress=show, **keys)
+    report.save(output)
+    text = f"Wrote {output}. Its verdict: {report.verdict.replace('-', ' ')}."
+    emit(as_json, {"verdict": report.verdict, "file": output}, lambda: text)
+    click.get_current_context().exit(EXIT_STATUS[report.verdict])
