@@ -44,7 +44,7 @@ class Certificate:
     _ladder: Ladder[Fraction] | None = field(default=None, repr=False)
 
     def envelope(self, step: int) -> float:
-        """The certified bound on |θ̂ − θ*| at a step of a run at `epsilon`, as a float for plots and monitors."""
+        """The certified bound on |θ̂ − θ*| at a step of a run at `epsilon`, as a float for monitors."""
         problem, sigma = self.problem, float(self.sigma)
         if self.ultimate_bound is None:
             bound = sigma * _decay(self.epsilon * problem.lambda_, step)
@@ -96,9 +96,8 @@ class Certificate:
         text = (
             "{\n" + ",\n".join(f'  "{key}": {spread(key, x)}' for key, x in self.to_dict().items()) + "\n}\n"
         )
-        return re.sub(
-            "[<>&`]", lambda mark: f"\\u{ord(mark[0]):04x}", text
-        )  # a title stays inert wherever it is pasted
+        # A title stays inert wherever the text is pasted.
+        return re.sub("[<>&`]", lambda mark: f"\\u{ord(mark[0]):04x}", text)
 
     def save(self, path: FilePath) -> None:
         """Write the certificate. A failure leaves an earlier file whole."""

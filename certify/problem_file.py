@@ -106,9 +106,7 @@ def gather_keys(source: ProblemSource, overrides: Mapping[str, object]) -> dict[
     )
     if str(changes.get("algorithm")).strip().lower() == "classical":
         keys = {key: value for key, value in keys.items() if key not in UNBIASED_KEYS}
-    if (
-        "amplitudes" in changes and "simulation" in keys
-    ):  # a plant of another size is no longer this problem's
+    if "amplitudes" in changes and "simulation" in keys:  # a plant of another size no longer belongs
         size = len(vector(changes["amplitudes"], "amplitudes"))
         if len(_plant(keys["simulation"]).theta0) != size:
             del keys["simulation"]

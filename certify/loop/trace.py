@@ -22,6 +22,7 @@ MAX_ENTRIES = 50_000_000
 MAX_LINE = 2**20
 
 _TIME_UNIT = re.compile(r"(?<![a-z])([mµμun]?s|m?secs?|(milli|micro|nano)?seconds?)(?![a-z])")
+_PROSE = re.compile(r"[^\W\d]{6}|\d+([-./])\d\d?\1\d")  # a long word, or a date
 _MISSING = re.compile(r"[+-]?(nan|inf|infinity|#?n/?a|null|none)")
 
 _Line = tuple[int, str]
@@ -62,15 +63,16 @@ def _lines(text: io.TextIOBase) -> Iterator[_Line]:
 
 def _delays(lines: Iterator[_Line]) -> Iterator[int]:
     above: list[str] = []
-    for first in lines:
-        if _is_data(first[1]):
+    for first, second in itertools.pairwise(itertools.chain(lines, [(0, "#")])):
+        titled = re.search(r"[^\W\d]{4}", first[1]) and _is_header(second[1])
+        if _is_data(first[1]) and not titled:
             break
         if first[0] > 1000:
             raise InputError("the first 1000 lines hold no delay; is this a trace?")
         above.append(first[1])
     else:
         return
-    rows = itertools.chain([first], (line for line in lines if not _is_comment(line[1])))
+    rows = (line for line in itertools.chain([first, second], lines) if not _is_comment(line[1]))
     separator = next((mark for mark in ";\t|," if mark in re.sub(r'"[^"]*"', "", first[1])), " ")
     cells = _cells(first[1], separator)
     header = next((line for line in reversed(above) if not _is_comment(line)), above[-1] if above else "")
@@ -122,13 +124,17 @@ def _is_comment(line: str) -> bool:
     return line.startswith("#") and not _MISSING.match(line.lower())
 
 
+def _is_header(line: str) -> bool:
+    return "delay" in line.lower() and not _is_comment(line) and not re.search(r"\d", line)
+
+
 def _is_data(line: str) -> bool:
     """Whether a line is the first row of values. A spoilt value must not pass for a title."""
     cells = [cell.strip(" \"'").lower() for cell in re.split(r"[,;\t|]", line)]
     if _is_comment(line):
         return False
     return any(
-        _MISSING.fullmatch(cell) or (re.match(r"[+-]?\.?\d", cell) and not re.search(r"[^\W\d]{6}", cell))
+        _MISSING.fullmatch(cell) or (re.match(r"[+-]?\.?\d", cell) and not _PROSE.search(cell))
         for cell in (cells if "delay" not in line.lower() else ())
     )
 

@@ -115,10 +115,7 @@ def shares(ledger: Ledger) -> dict[str, float]:
     else:
         points = [(c.rung, c.name.removeprefix("descent"), c) for c in ledger.conditions if c.rung]
         points = [(rung, at, c) for rung, at, c in points if c.name == "descent" + at]
-        if (
-            0,
-            "fading",
-        ) not in ledger.values:  # the classical loop's lower rungs limit its ball, not its step
+        if (0, "fading") not in ledger.values:  # a classical loop's lower rungs limit its ball, not its step
             points = [point for point in points if point[0] == 1]
         if not points:
             return {}

@@ -60,7 +60,7 @@ def margin_blocks(near: Neighbours, ledger: Ledger) -> Iterator[Block]:
         yield Text(
             "Their shares of what the bound L adds to the first error."
             if method == "paper"
-            else "Their shares of what the gradient must outweigh: in the descent condition where they weigh most."
+            else "Their shares of what the gradient must outweigh: in the condition where they weigh most."
         )
         yield Table(
             ("term", "share", "meaning"),

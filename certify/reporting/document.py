@@ -146,8 +146,8 @@ def _sections(result: Result, tick: Callable[[], None]) -> Iterator[Block]:
     yield Heading("How to read this report", 3)
     yield Text(
         "“Proved” parts follow from the certificate, in interval arithmetic. “Computed” parts come from the "
-        "same code, for context, "
-        "and the checker has not seen them. A “simulated” part is one run, and proves nothing. "
+        "same code, for context, and the checker has not seen them. A “simulated” part is one run, and "
+        "proves nothing. "
         + (
             "The energy bound is this project's own theorem"
             if result.method == "energy"
@@ -169,19 +169,20 @@ def _loop(problem: Problem) -> Iterator[Block]:
     yield Heading(f"The controller: {problem.algorithm} extremum seeking", 3)
     yield Text(
         f"It seeks the input θ* that {problem.goal}s an unknown map, whose value there is Q*. It adds a "
-        "sinusoidal dither to its "
-        "estimate θ̂, and steps along the gradient that the delayed measurement y reveals. It holds its "
-        "input up to step D, and then:"
+        "sinusoidal dither to its estimate θ̂, and steps along the gradient that the delayed measurement y "
+        "reveals. It holds its input up to step D, and then:"
     )
     sign, scale = "+" if problem.goal == "maximize" else "-", r"\alpha(j)\," if problem.unbiased else ""
     signal = r"(y(j) - \eta(j))" if problem.unbiased else "y(j)"
     yield Formula(rf"\theta_i(j) = \hat{{\theta}}_i(j) + {scale} a_i \sin(2\pi i j/T)")
     yield Formula(
-        rf"\hat{{\theta}}_i(j+1) = \hat{{\theta}}_i(j) {sign} \frac{{2\varepsilon k}}{{{scale} a_i}} \sin(2\pi i j/T)\, {signal}"
+        rf"\hat{{\theta}}_i(j+1) = \hat{{\theta}}_i(j) {sign} "
+        rf"\frac{{2\varepsilon k}}{{{scale} a_i}} \sin(2\pi i j/T)\, {signal}"
     )
     if problem.unbiased:
         yield Formula(
-            rf"\eta(j+1) = \eta(j) + \varepsilon\omega_h {signal}, \qquad \alpha(j) = \alpha_0 (1 - \varepsilon\lambda)^j"
+            rf"\eta(j+1) = \eta(j) + \varepsilon\omega_h {signal}, \qquad "
+            r"\alpha(j) = \alpha_0 (1 - \varepsilon\lambda)^j"
         )
 
 
@@ -192,10 +193,7 @@ def _refused(result: Result) -> Iterator[Block]:
         "check or certify solve. " + wording.NOT_UNSTABLE
     )
     yield Heading("2. The conditions, at the file's values")
-    yield Text(
-        "These are the theorem's conditions alone. They may all hold while another claim of the file is "
-        "false."
-    )
+    yield Text("These are the theorem's conditions alone. They may all hold while another claim is false.")
     yield from proof_blocks(result.problem, result._argument, replay(result), proved=False)
 
 
@@ -217,8 +215,7 @@ def _recheck(
     yield Table((), [["checker", answer], versions, ["SHA-256", hashlib.sha256(text.encode()).hexdigest()]])
     yield Text(
         "The checker shares no code with the prover and uses another interval library, Arb. It recomputes "
-        "every claim. "
-        "Save the text below as certificate.json, and run either command:"
+        "every claim. Save the text below as certificate.json, and run either command:"
     )
     yield Code("certify verify certificate.json\npython -m certify_proofs certificate.json")
     yield Code(text, download="certificate.json")

@@ -129,9 +129,8 @@ class Theorem(Generic[N]):
         if delay:
             turn = 2 * ar.pi() / ((1 - root) * p.delay)
             turn = ar.let("turn", turn * (1 + root * turn / 2))
-            self.dither_change = (
-                self.dither * (p.lam * root + (1 if printed else 2) * turn) / self.rate
-            )  # repair 7
+            sides = 1 if printed else 2  # repair 7
+            self.dither_change = self.dither * (p.lam * root + sides * turn) / self.rate
 
     def at(self, sigma: N) -> Reach[N]:
         """Evaluate at σ. Each result is a polynomial in σ with no negative coefficient."""
@@ -158,9 +157,8 @@ class Theorem(Generic[N]):
             "delay": delta_out,
         }
         if p.problem.unbiased:
-            moved = (
-                (1 - self.fade) * sigma_eta + eps * p.omega * sigma_y if printed else sigma_eta
-            )  # repair 8
+            # As printed, this is the filter's next value; repair 8 bounds it by σ_η.
+            moved = (1 - self.fade) * sigma_eta + eps * p.omega * sigma_y if printed else sigma_eta
             terms["filter"] = p.omega * rho2 * (sigma_y + sigma_eta) / alpha0
             terms["fading"] = p.lam * (
                 rho3 * alpha0

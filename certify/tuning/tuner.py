@@ -152,9 +152,8 @@ def _design(
 ) -> Result | None:
     bases = [base]
     if base.tolerance is not None and base.sigma0 < base.tolerance < (base.sigma or 2 * base.tolerance):
-        bases.insert(
-            0, dataclasses.replace(base, sigma=base.tolerance)
-        )  # never leaving the tolerance takes no steps
+        # Never leaving the tolerance takes no steps.
+        bases.insert(0, dataclasses.replace(base, sigma=base.tolerance))
     for start in bases:
         space = Space(start, pinned, limit)
         for name in reversed(methods(method)):  # the paper's theorem is searched only if ours finds nothing

@@ -11,7 +11,7 @@ import pytest
 
 import certify
 from certify.theorems.energy import Window
-from energy_trials import Proof, fitted_comparisons, random_problem, short_runs, worst_ratios
+from support.energy_trials import Proof, fitted_comparisons, random_problem, short_runs, worst_ratios
 
 ROUNDING = 1e-6
 

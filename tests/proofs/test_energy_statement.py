@@ -14,7 +14,7 @@ import pytest
 from certify.search.numbers import Floats
 from certify.theorems.energy import Ladder, Rung, Step, conclude, premises
 from certify.theorems.inputs import Inputs
-from energy_trials import random_problem
+from support.energy_trials import random_problem
 
 
 class Conditions(Floats):

@@ -7,12 +7,17 @@ import certify
 from certify.problem_file import EXAMPLE
 
 
+@pytest.fixture(autouse=True)
+def short_search(monkeypatch):
+    """A full search goes on to runs of 1e7 steps, which the transcription cannot follow."""
+    monkeypatch.setattr("certify.loop.falsifier._PATIENCE", 2)
+
+
 @pytest.mark.parametrize(
     ("algorithm", "max_delay", "known"),
     [("unbiased", 0, 6.7e-2), ("classical", 5, 1.1e-3), ("unbiased", 50, 1.0e-5)],
 )
-def test_it_comes_near_the_divergence_known_from_a_grid_search(monkeypatch, algorithm, max_delay, known):
-    monkeypatch.setattr("certify.loop.falsifier._PATIENCE", 1)
+def test_it_comes_near_the_divergence_known_from_a_grid_search(algorithm, max_delay, known):
     problem = certify.load_problem(EXAMPLE, algorithm=algorithm, max_delay=max_delay)
     found = certify.falsify(problem, budget=600)
     assert found.epsilon <= 1.5 * known
@@ -26,16 +31,16 @@ def test_a_fixed_plant_is_kept_and_the_witness_diverges_in_the_papers_recursion(
     problem = certify.load_problem(EXAMPLE, max_delay=1)
     found = certify.falsify(problem, fixed_plant=True, delay="max")
     assert (found.witness.plant, found.witness.delay) == (problem.simulation, "max")
+    assert found.witness.steps < 10_000
     assert transcription(problem, found.epsilon, [1], found.witness.steps)[1][-1] > 1e6
     assert transcription(problem, found.epsilon * Fraction(2, 3), [1], 5000, digits=None)[1][-1] < 1
 
 
 def test_the_result_does_not_depend_on_the_number_of_cores(monkeypatch):
     problem = certify.load_problem(EXAMPLE, algorithm="classical", max_delay=1, goal="maximize", q0=2)
-    monkeypatch.setattr("certify.loop.falsifier._PATIENCE", 3)
     results = []
     for cores in (1, 5):
-        monkeypatch.setattr("certify.loop.falsifier._cores", lambda cores=cores: cores)
+        monkeypatch.setattr("certify.loop.falsifier.cores", lambda cores=cores: cores)
         results.append(certify.falsify(problem, seed=4, budget=600))
     assert results[0] == results[1]
     assert results[0].witness.diverged

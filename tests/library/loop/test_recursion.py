@@ -55,7 +55,7 @@ def test_all_three_agree_at_every_step(transcription, algorithm, goal, n, max_de
     estimates, errors = transcription(problem, "0.0025", delays, steps)
     run = certify.simulate(problem, epsilon=0.0025, steps=steps, delay=delays, envelope=False)
 
-    assert errors[max_delay + 1] != errors[0]
+    assert errors[max_delay + 2] != errors[0]
     np.testing.assert_allclose(drive(problem, 0.0025, delays, steps), estimates, rtol=1e-12)
     assert [sample.step for sample in run.samples] == [0, *range(max(max_delay, 1), steps + 1)]
     np.testing.assert_allclose(

@@ -11,7 +11,7 @@ import numpy as np
 
 from certify.search.numbers import Floats
 from certify.theorems.energy import Rung, Window
-from energy_runs import apply, energy, size
+from support.energy_runs import apply, energy, size
 
 
 class Recorder(Floats):

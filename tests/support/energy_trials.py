@@ -10,8 +10,18 @@ from certify.search.energy import EnergySearch
 from certify.search.numbers import Floats
 from certify.theorems.energy import Rung, Step, Window, conclude, premises
 from certify.theorems.inputs import Inputs
-from energy_comparisons import Parts, Recorder, all_of_one_window, within_rung
-from energy_runs import RULES, Loop, energy, extreme_optima, from_hold, from_state, hard_plants, run, size
+from support.energy_comparisons import Parts, Recorder, all_of_one_window, within_rung
+from support.energy_runs import (
+    RULES,
+    Loop,
+    energy,
+    extreme_optima,
+    from_hold,
+    from_state,
+    hard_plants,
+    run,
+    size,
+)
 
 JUST_UNDER = 1 - 1e-9
 
