@@ -53,7 +53,7 @@ class Certificate:
             bound = min(sigma, float(self.ultimate_bound) + sigma * left)
         else:
             bound = float(min(reach for start, reach in self._staircase if start <= step))
-        return bound * (1 + 1e-12)
+        return max(bound * (1 + 1e-12), 1e-300)  # rounded up, also where a double would underflow
 
     @cached_property
     def _staircase(self) -> list[tuple[int, Fraction]]:

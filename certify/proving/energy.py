@@ -134,13 +134,14 @@ def check(problem: Problem, epsilon: Fraction) -> Result:
         for lift in sorted({0.0, search.natural_lift()}):
             if outcome := _first_proved(search, epsilon, search.plans(epsilon, lift)):
                 return outcome
-        if (edge := search.largest()) is not None:
-            lift, plans = edge.lift, search.plans(epsilon, edge.lift)
-            if epsilon <= edge.epsilon:  # the search may miss, but a ladder holds for every smaller ε
-                plans = chain(plans, search.plans(edge.epsilon, lift))
-            if outcome := _first_proved(search, epsilon, plans):
-                return outcome
-        attempt = search.attempt(epsilon, lift)
+        if (edge := search.largest()) is None:
+            return prove(problem, epsilon, None)
+        plans = search.plans(epsilon, edge.lift)
+        if epsilon <= edge.epsilon:  # the search may miss, but a ladder holds for every smaller ε
+            plans = chain(plans, search.plans(edge.epsilon, edge.lift))
+        if outcome := _first_proved(search, epsilon, plans):
+            return outcome
+        attempt = search.attempt(epsilon, edge)
         return prove(problem, epsilon, None if attempt is None else search.witnesses(attempt))
 
 

@@ -18,7 +18,8 @@ from .scalar import last_passing
 MAX_RUNGS = 400
 MAX_UNBIASED_RUNGS = 40
 # Rates are measured against the best possible one, 2(kH_m − λ).
-LEAST_PULL = 0.01  # a classical loop must be pulled inward this hard, or it is bounded but never settles
+LEAST_PULL = 1e-4  # a classical loop must be pulled inward this hard, or it is bounded but never settles
+TIMELY_PULL = 0.01  # and this hard on its way to a tolerance: the last 1% of ε is not worth the wait
 WORTH_FALLING = 0.12  # below this, further rungs cost more steps than they shrink the ultimate bound
 KEPT_RATE = 0.6  # a rung is as long as it can be while it keeps this share of its best rate
 
@@ -90,6 +91,9 @@ class EnergySearch:
         lift, leap, rough = self.natural_lift(), 1.0, 4e-3
         if (best := edge(-12, 2, rough)) == -math.inf:
             return None
+        if lift and self.plan(_short(best), 0.0):  # the least level may keep σ in bounds with no radius
+            lift = 0.0
+            best = edge(best, 1, rough)
         while leap > 0.1 and best < 0:  # move the first level while that lets ε grow
             for moved in sorted({max(lift - leap, 0), lift + leap} - {lift}):
                 if self.plan(_short(better := min(best + rough, 0)), moved):
@@ -131,25 +135,27 @@ class EnergySearch:
         x = last_passing(lambda x: self._contains(plan.windows, radius(x)), 0.02, 0.02, 8, 0.02)
         return plan if x is None else Plan(plan.windows, radius(x))
 
-    def attempt(self, epsilon: Fraction, lift: float) -> Plan | None:
-        """A best effort where there is no ladder, so that the proof can show what fails."""
+    def attempt(self, epsilon: Fraction, edge: Edge) -> Plan | None:
+        """A best effort at an ε past the edge, so that the proof can show what fails."""
         try:
-            return self._attempt(epsilon, lift)
+            return self._attempt(epsilon, edge)
         except ArithmeticError:
             return None
 
-    def _attempt(self, epsilon: Fraction, lift: float) -> Plan | None:
-        step = self.step(epsilon)
-        if step is None:
+    def _attempt(self, epsilon: Fraction, edge: Edge) -> Plan | None:
+        step, last = self.step(epsilon), self.plan(edge.epsilon, edge.lift)
+        if step is None or last is None:
             return None
-        level = self._first_level(step, lift)
+        level = self._first_level(step, edge.lift)
         windows = (
             self._filter_ladder(step, level)
             if self.problem.unbiased
             else self._fall(step, level, True, False)
         )
-        if not windows:
-            windows = [self._close(step, level, step.offset, self.zero, level)[0]]
+        if not windows:  # the edge's own ladder then shows how far ε is past it
+            first, *others = (window.rung for window in last.windows)
+            rungs = (first._replace(level=max(level, first.level)), *others)
+            windows = [Window(step, rung, rung.signal) for rung in rungs]
         radius = self._widest_radius(windows)
         return Plan(windows, radius if radius is not None and radius > step.start else None)
 
@@ -245,6 +251,7 @@ class EnergySearch:
         """Classical loop: fall to the tolerance, and with `settle` on to the ultimate bound."""
         windows: list[Window[Any]] = []
         top, past, before = level, self.zero, 0.0
+        least = LEAST_PULL if self.tolerance is None else TIMELY_PULL
         while True:
             window, closed = self._close(step, level, self.zero, past, level)
             if not closed:
@@ -252,12 +259,12 @@ class EnergySearch:
             windows.append(window)
             rate = self._rate(window, level)
             pull, outside = float(rate / self.best_rate), self._outside(window)
-            if insist and pull < LEAST_PULL and level == top:
+            if insist and pull < least and level == top:
                 return None
             if not outside and not (settle and (pull > before or pull > WORTH_FALLING)):
                 return windows
             floor = self._floor(window, rate, max(2.0, float(self.ar.log(top / level)) / 8))
-            if floor is None or pull < LEAST_PULL or len(windows) == MAX_RUNGS:
+            if floor is None or pull < least or len(windows) == MAX_RUNGS:
                 return None if outside and insist else windows
             if outside:  # put a rung right where the tolerance is met
                 room = self.tolerance - (window.reach(None) - window.ball())
