@@ -1,27 +1,12 @@
 import json
-import shlex
 
 import pytest
-from click.testing import CliRunner
-
-import certify
-from certify_cli.main import commands
-
-
-@pytest.fixture(autouse=True)
-def folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    certify.init("problem.toml")
-
-
-def invoke(line):
-    return CliRunner().invoke(commands, shlex.split(line), catch_exceptions=False)
 
 
 @pytest.mark.parametrize(
     "flags", ["-o 'a witness.toml' --goal maximize", "-o w.json --delay random --seed 2"]
 )
-def test_the_printed_command_replays_the_witness(flags):
+def test_the_printed_command_replays_the_witness(invoke, flags):
     found = json.loads(invoke(f"falsify problem.toml --budget 0.2 {flags} --json").stdout)
     replay = json.loads(invoke(found["replay"].removeprefix("certify") + " --json").stdout)
     assert replay["diverged"]
@@ -29,7 +14,7 @@ def test_the_printed_command_replays_the_witness(flags):
     assert replay["warnings"] == []
 
 
-def test_the_text_gives_the_criterion_and_claims_no_proof():
+def test_the_text_gives_the_criterion_and_claims_no_proof(invoke):
     result = invoke("falsify problem.toml --budget 0.1")
     assert result.exit_code == 0
     for phrase in ("hessian", "criterion", "evidence, not a certificate"):
@@ -40,7 +25,7 @@ def test_the_text_gives_the_criterion_and_claims_no_proof():
     ("flags", "message"),
     [("-o problem.toml", "named twice"), ("-o absent/w.toml", "does not exist"), ("--budget soon", "budget")],
 )
-def test_bad_input(flags, message):
+def test_bad_input(invoke, flags, message):
     result = invoke(f"falsify problem.toml {flags}")
     assert result.exit_code == 2
     assert message in result.stderr

@@ -1,24 +1,16 @@
 import json
 
 import pytest
-from click.testing import CliRunner
 
 import certify
-from certify_cli.main import commands
 
 
-@pytest.fixture(autouse=True)
-def folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    certify.init("problem.toml")
-    return tmp_path
+@pytest.fixture
+def simulate(invoke):
+    return lambda line: invoke(f"simulate {line}")
 
 
-def simulate(line):
-    return CliRunner().invoke(commands, ["simulate", *line.split()], catch_exceptions=False)
-
-
-def test_json_is_the_librarys_answer_and_the_files_are_written(folder):
+def test_json_is_the_librarys_answer_and_the_files_are_written(simulate, folder):
     flags = "--max-delay 2 --epsilon 1e-12 --steps 1e4 --delay random --seed 3"
     result = simulate(f"problem.toml {flags} --csv run.csv --plot run.svg --json")
     problem = certify.load_problem("problem.toml", max_delay=2)
@@ -29,7 +21,7 @@ def test_json_is_the_librarys_answer_and_the_files_are_written(folder):
     assert "certified envelope" in (folder / "run.svg").read_text()
 
 
-def test_without_a_plant_it_says_which_one_it_chose():
+def test_without_a_plant_it_says_which_one_it_chose(simulate):
     flags = "--hessian 1,2 --sigma0 1 --delta-q 1 --max-delay 1 --amplitudes 0.5 --k 1 --tolerance 0.5"
     result = simulate(f"--algorithm classical {flags} --epsilon 1e-3 --steps 1e4")
     assert result.exit_code == 0
@@ -37,14 +29,14 @@ def test_without_a_plant_it_says_which_one_it_chose():
         assert phrase in result.stdout
 
 
-def test_divergence_is_an_answer():
+def test_divergence_is_an_answer(simulate):
     result = simulate("problem.toml --epsilon 0.1")
     assert result.exit_code == 0
     assert "diverged at step" in result.stdout
     assert "not certified" in result.stdout
 
 
-def test_a_trace_runs_and_its_warnings_go_to_standard_error(folder):
+def test_a_trace_runs_and_its_warnings_go_to_standard_error(simulate, folder):
     (folder / "trace.csv").write_text("step;delay\n0;7\n1;7\n")
     result = simulate("problem.toml --epsilon 1e-4 --steps 500 --delay trace.csv --json")
     constant = certify.simulate("problem.toml", epsilon=1e-4, steps=500, delay=7)
@@ -64,7 +56,7 @@ def test_a_trace_runs_and_its_warnings_go_to_standard_error(folder):
         ("--delay wurst --csv kept.csv", "no file"),
     ],
 )
-def test_bad_input_is_refused_before_the_run_and_nothing_is_lost(folder, flags, message):
+def test_bad_input_is_refused_before_the_run_and_nothing_is_lost(simulate, folder, flags, message):
     (folder / "kept.csv").write_text("1\n")
     result = simulate(f"problem.toml --epsilon 1e-4 --steps 1e15 {flags}")
     assert result.exit_code == 2

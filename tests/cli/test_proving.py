@@ -1,0 +1,169 @@
+"""`init`, `check`, `solve`, `verify`, `tables`, `tune` and `report`, and what all commands share."""
+
+import json
+import os
+import re
+import subprocess
+import sys
+from fractions import Fraction
+
+import pytest
+
+import certify
+import certify.paper_tables
+from certify_cli.main import COMMANDS
+from support.problems import solved
+
+CLAIMS = {
+    "verdict",
+    "method",
+    "epsilon",
+    "sigma",
+    "period",
+    "steps_per_efold",
+    "quantities",
+    "ultimate_bound",
+}
+
+
+def answer(result, status=0):
+    assert result.exit_code == status, result.output
+    return json.loads(result.stdout)
+
+
+def test_solve_then_verify(invoke, folder):
+    shown = invoke("solve problem.toml --sample-time 0.001 --tolerance 0.001 -o c.json").stdout
+    for phrase in (
+        "PROVED by the energy bound",
+        "rad/step",
+        "Hz",
+        "per e-fold",
+        "no noise",
+        "paper's Theorem 1",
+    ):
+        assert phrase in shown
+    first = (folder / "c.json").read_bytes()
+    invoke("solve problem.toml --sample-time 1e-3 --tolerance 1/1000 -o c.json")
+    assert (folder / "c.json").read_bytes() == first
+    assert answer(invoke("verify c.json --json"))["accepted"] is True
+
+    (folder / "c.json").write_text(json.dumps(json.loads(first) | {"sigma": "2"}))
+    rejected = invoke("verify c.json")
+    assert (rejected.exit_code, rejected.stdout[:8]) == (1, "REJECTED")
+
+
+def test_the_rate_is_never_shown_as_one(invoke):
+    shown = invoke("solve problem.toml --method paper --max-delay 1000000").stdout
+    rate = Fraction(re.search(r"rate +1 − (\S+) per step", shown)[1])
+    exact = solved("paper", max_delay=10**6).epsilon * Fraction("0.005")
+    assert exact * Fraction("0.999") < rate <= exact < 1e-20
+
+
+def test_json_has_the_promised_keys(invoke):
+    paper = answer(invoke("solve problem.toml --method paper --algorithm classical --json"))
+    assert paper == solved("paper", "classical").to_dict()
+    assert all(paper[key] for key in CLAIMS | {"epsilon_upper", "printed_epsilon"})
+    assert (type(paper["period"]), type(paper["epsilon"]), type(paper["printed_epsilon"][0])) == (
+        int,
+        str,
+        str,
+    )
+    checked = answer(invoke("check problem.toml --method paper --epsilon 3.66e-12 --json"), 1)
+    assert checked.keys() >= CLAIMS
+    assert (checked["verdict"], checked["printed"]["verdict"]) == ("not-proved", "proved")
+    assert checked["printed"]["quantities"]["rho4"] != checked["quantities"]["rho4"]
+
+
+def test_flags_need_no_file(invoke):
+    flags = "--hessian 9.5,111 --sigma0 1 --delta-q 1 --max-delay 5 --amplitudes 0.1,0.1,0.1 --k 1/200"
+    assert (
+        answer(invoke(f"solve --algorithm classical {flags} --json")) == solved("best", "classical").to_dict()
+    )
+
+
+def test_a_failure_is_explained_and_leaves_an_old_certificate(invoke, folder):
+    (folder / "c.json").write_text("old")
+    result = invoke("check problem.toml --epsilon 1e-4 -o c.json")
+    assert (result.exit_code, (folder / "c.json").read_text()) == (1, "old")
+    for phrase in ("NOT PROVED", "only sufficient", "by how much", "largest term", "Lower epsilon to"):
+        assert phrase in result.stdout
+    assert "was not written" in result.stderr
+
+
+def test_an_open_comparison_exits_with_3(invoke, monkeypatch):
+    epsilon = solved("paper").certificate.to_dict()["epsilon"]
+    monkeypatch.setattr("certify.ledger.PRECISIONS", (24,))
+    result = invoke(f"check problem.toml --method paper --epsilon {epsilon}")
+    assert (result.exit_code, result.stdout[:9]) == (3, "UNDECIDED")
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("init problem.toml", "already exists"),
+        ("solve absent.toml", "cannot read absent.toml"),
+        ("solve .", "cannot read ."),
+        ("solve", "missing: algorithm"),
+        ("solve problem.toml --k 1 --k 2", "--k is given twice"),
+        ("solve problem.toml --k 0,005", "ambiguous"),
+        ("solve problem.toml --rtol 1e-30", "rtol must be"),
+        ("solve problem.toml -o problem.toml", "named twice"),
+        ("check problem.toml", "missing: epsilon"),
+        ("check problem.toml --epsilon 1e999999999", "past the limits"),
+        ("verify problem.toml", "problem.toml: "),
+        ("report problem.toml -o report.pdf", "must end in"),
+        ("tune problem.toml --max-dither 0.1", "missing: tolerance"),
+        ("sweep problem.toml --vary k", "KEY=VALUES"),
+    ],
+)
+def test_bad_input_exits_with_2_and_changes_nothing(invoke, folder, line, message):
+    before = (folder / "problem.toml").read_bytes()
+    result = invoke(f"{line} --json")
+    assert message in answer(result, 2)["error"]
+    assert message in result.stderr
+    assert (os.listdir(folder), (folder / "problem.toml").read_bytes()) == (["problem.toml"], before)
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_every_command_has_an_example_and_json(invoke, name):
+    text = invoke(f"{name} --help").stdout
+    example = re.search(rf"Example:\s+certify {name}(.*)", text)[1]
+    for flag in ["--json", *re.findall(r"--[\w-]+", example)]:
+        assert re.search(rf"(?m)^  (-\w, )?{flag}\b", text)
+
+
+def test_the_real_process_on_a_console_without_greek_letters():
+    def run(*arguments):
+        command = [sys.executable, "-m", "certify_cli", *arguments]
+        return subprocess.check_output(command, env=os.environ | {"PYTHONIOENCODING": "cp1252"})
+
+    assert certify.__version__.encode() in run("--version")
+    assert run("solve", "problem.toml").startswith(b"PROVED")
+
+
+def test_tables_with_simulated_rows(invoke, monkeypatch):
+    monkeypatch.setattr("certify.paper_tables._PRINTED", certify.paper_tables._PRINTED[::3])
+    shown = invoke("tables --simulate --budget 0.1").stdout
+    assert len(re.findall(r"repairs\? +yes", shown)) == 2
+    assert "evidence, not proofs" in shown
+    assert [0.06 < float(x) < 0.2 for x in re.findall(r"diverges at +(\S+)", shown)] == [True, True]
+
+
+def test_tune_shows_before_and_after_and_writes_what_check_proves(invoke):
+    shown = invoke(
+        "tune problem.toml --max-delay 0 --max-dither 0.1733 --tolerance 0.001 --pin k -o t.toml"
+    ).stdout
+    assert re.search(r"before +after", shown)
+    assert re.search(r"\n  k +0.005 +0.005\n", shown)
+    assert answer(invoke("check t.toml --json"))["steps_to_tolerance"]
+    failed = answer(invoke("tune problem.toml --max-dither 1 --tolerance 0.1 --sigma 1 --json"), 1)
+    assert failed.keys() >= CLAIMS
+    assert failed["binding"] == ["sigma"]
+
+
+def test_a_report_on_a_rejected_certificate_exits_with_1(invoke, folder):
+    (folder / "<b>.json").write_text(json.dumps(solved("paper").certificate.to_dict() | {"period": 7}))
+    assert answer(invoke("report <b>.json -o r.md --json"), 1)["verdict"] == "rejected"
+    assert (
+        (folder / "r.md").read_text(encoding="utf-8").startswith("# Extremum seeking audit: &lt;b&gt;.json")
+    )

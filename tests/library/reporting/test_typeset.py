@@ -1,0 +1,66 @@
+"""The report's formulas, read back as arithmetic, give the values that were proved."""
+
+import math
+import re
+
+import pytest
+
+from certify.glossary import CONDITIONS, TERMS
+from certify.proving.verdicts import replay
+from certify.reporting.symbols import symbol
+from certify.reporting.typeset import BREAK, Typesetter
+from support.problems import solved
+
+WORDS = {
+    BREAK: "",
+    r"\left(": "(",
+    r"\right)": ")",
+    r",\; ": ",",
+    r"\, ": "*",
+    r"\cdot ": "*",
+    r"\frac{": "divide(",
+    "}{": ",",
+    r"\sqrt{": "sqrt(",
+    "^{": "**(",
+    "}": ")",
+    r"\mathrm{max}": "max",
+    r"\mathrm{min}": "min",
+    r"\ln": "log",
+    r"\pi": "pi",
+}
+
+
+def evaluate(tex, values):
+    words = WORDS | {name: f"({value!r})" for name, value in values.items()}
+    pattern = "|".join(map(re.escape, sorted(words, key=len, reverse=True)))
+    return eval(
+        re.sub(pattern, lambda match: words[match[0]], tex), vars(math) | {"divide": lambda a, b: a / b}
+    )
+
+
+@pytest.mark.parametrize("method", ["paper", "energy"])
+@pytest.mark.parametrize("algorithm", ["unbiased", "classical"])
+@pytest.mark.parametrize("max_delay", [0, 5])
+def test_each_formula_evaluates_to_its_enclosure(method, algorithm, max_delay):
+    result = solved(method, algorithm, max_delay, sigma=2, sigma1=3, tolerance=0.5)
+    ledger, tex = replay(result), Typesetter()
+    result._argument(tex, tex)
+    values = {symbol(name): float(value) for (rung, name), value in tex.inputs.items() if rung <= 1}
+    defined = {
+        key: entry.formula.split(" = ") for key, entry in tex.definitions.items() if key in ledger.values
+    }
+    defined = {key: sides for key, sides in defined.items() if key[0] <= 1}
+    values |= {name: float(ledger.values[key].lower()) for key, (name, _) in defined.items()}
+    claims = [
+        (formula, values[name]) for key, (name, formula) in defined.items() if key[1] != "ultimate_bound"
+    ]
+    for condition in result.conditions:
+        assert condition.name in CONDITIONS
+        if condition.rung <= 1 and condition.name != "overshoot":  # which spans the rungs
+            sides = re.split(r"< |\\le ", tex.conditions[condition.rung, condition.name])
+            claims += zip(sides, (float(condition.left.lower), float(condition.right.lower)), strict=True)
+    claims = [(formula, value) for formula, value in claims if r"\sum" not in formula]
+    assert len(claims) > 15
+    for formula, value in claims:
+        assert evaluate(formula, values) == pytest.approx(value, rel=1e-9, abs=0), formula
+    assert {term for terms in ledger.terms.values() for term in terms} - {"drift"} <= TERMS.keys()

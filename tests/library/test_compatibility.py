@@ -1,0 +1,109 @@
+"""The two promises: released names keep working, and stored files keep opening.
+
+Add to these lists and to tests/fixtures. Never change or remove an entry.
+"""
+
+import inspect
+import json
+import subprocess
+import sys
+from fractions import Fraction
+from pathlib import Path
+
+import pytest
+
+import certify
+from support.problems import example
+
+FIXTURES = Path(__file__).parents[1] / "fixtures"
+CERTIFICATES = sorted(FIXTURES.glob("format-*/*.json"))
+
+CLAIMS = (
+    "epsilon sigma period steps_per_efold ultimate_bound steps_to_ultimate_bound steps_to_tolerance "
+    "epsilon_upper"
+)
+ARGUMENTS = {
+    "init": "path",
+    "load_problem": "source overrides",
+    "load_certificate": "source",
+    "check": "source epsilon method overrides",
+    "solve": "source method rtol overrides",
+    "verify": "source",
+    "tables": "simulate budget progress",
+    "simulate": "source steps epsilon delay seed plant envelope progress",
+    "falsify": "source budget seed fixed_plant delay progress",
+    "tune": "source max_dither pin method progress overrides",
+    "sweep": "source vary method executor in_flight overrides",
+    "report": "source method progress overrides",
+    "Controller": "source theta0 epsilon resolution",
+}
+MEMBERS = {
+    "Certificate": f"{CLAIMS} problem method envelope save to_dict to_json",
+    "Condition": "name rung strict holds left right margin to_dict",
+    "Controller": "ask tell run save resume to_dict problem epsilon step estimate alpha floor_step",
+    "DitherFloorWarning": "",
+    "Enclosure": "lower upper to_list",
+    "Failure": "condition reason dominant_term passing_epsilon remedy to_dict",
+    "Falsification": "epsilon witness fixed_plant runs timed_out warnings to_dict",
+    "InputError": "",
+    "Plant": "hessian theta_star theta0 q_star to_dict",
+    "Problem": "algorithm hessian sigma0 q0 delta_q max_delay amplitudes k lambda_ omega_h alpha0 epsilon "
+    "sigma sigma1 tolerance goal sample_time title simulation unbiased dimension period to_dict",
+    "Report": "verdict certificate save to_html to_markdown",
+    "Result": f"{CLAIMS} problem verdict proved method certificate failure quantities conditions printed "
+    "printed_epsilon alternative to_dict",
+    "Run": "problem epsilon plant plant_description delay seed steps diverged final_error peak_error "
+    "estimate last_above_tolerance certificate left_envelope left_envelope_at samples warnings to_dict "
+    "write_csv write_plot",
+    "SweepRow": f"{CLAIMS} point verdict method reason to_dict",
+    "TableRow": "algorithm max_delay table_sigma table_epsilon table_decay table_simulated_epsilon "
+    "table_proved decay paper energy diverging_epsilon to_dict",
+    "Tuning": "problem result before binding reason proved save to_dict",
+    "Verification": "verdict accepted reason checks certificate to_dict",
+}
+
+
+def test_every_public_name_is_listed_here():
+    assert set(certify.__all__) == {*ARGUMENTS, *MEMBERS, "__version__"}
+
+
+@pytest.mark.parametrize("name", ARGUMENTS)
+def test_arguments(name):
+    assert set(inspect.signature(getattr(certify, name)).parameters) == set(ARGUMENTS[name].split())
+
+
+@pytest.mark.parametrize("name", MEMBERS)
+def test_members(name):
+    kind = getattr(certify, name)
+    members = {*vars(kind), *inspect.get_annotations(kind)}
+    assert {member for member in members if not member.startswith("_")} == set(MEMBERS[name].split())
+
+
+def test_a_proof_loads_no_heavy_library():
+    code = (
+        "import sys, certify; from certify.problem_file import EXAMPLE; certify.solve(EXAMPLE);"
+        "print(*{'numpy', 'scipy', 'numba', 'matplotlib', 'jinja2', 'flint'} & set(sys.modules))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).split() == []
+
+
+def test_there_is_a_stored_certificate_of_each_kind():
+    stored = map(certify.load_certificate, CERTIFICATES)
+    assert len({(c.method, c.problem.algorithm, c.problem.max_delay > 0) for c in stored}) == 8
+
+
+@pytest.mark.parametrize("path", CERTIFICATES, ids=lambda path: f"{path.parent.name}/{path.stem}")
+def test_a_stored_certificate_opens_whole(path):
+    certificate = certify.load_certificate(path)
+    assert certificate.to_dict() == json.loads(path.read_text(encoding="utf-8"))
+    assert 0 < certificate.envelope(10**20) < certificate.envelope(0) <= certificate.sigma * Fraction("1.001")
+    assert certify.Controller(path, theta0=[0] * certificate.problem.dimension).epsilon == certificate.epsilon
+
+
+def test_a_stored_problem_opens_whole():
+    assert certify.load_problem(FIXTURES / "format-1" / "problem.toml") == example()
+
+
+def test_a_stored_controller_continues():
+    path = FIXTURES / "controller-1.json"
+    assert certify.Controller.resume(path).to_dict() == json.loads(path.read_text(encoding="utf-8"))
