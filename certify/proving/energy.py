@@ -13,7 +13,7 @@ from ..exact import MAX_DIGITS, count_up, round_down, round_up
 from ..intervals import Interval, Intervals, Undecided
 from ..ledger import Ledger, decide
 from ..problem import Problem
-from ..search.energy import EnergySearch, Plan
+from ..search.energy import Edge, EnergySearch, Plan
 from ..search.numbers import search_numbers
 from ..theorems.energy import Ladder, Stage, Step, conclude, premises
 from ..theorems.inputs import Inputs, limit_conditions
@@ -126,9 +126,9 @@ def staircase(problem: Problem, epsilon: Fraction, ladder: Ladder[Fraction]) -> 
 
 
 def check(problem: Problem, epsilon: Fraction) -> Result:
-    """The verdict at ε, with the first ladder that the intervals accept."""
-    if epsilon > 1:
-        return prove(problem, epsilon, None)
+    """The verdict at ε, with the first ladder that the intervals accept. A failure comes with advice."""
+    if epsilon > 1:  # a premise fails, and the search's numbers might overflow
+        return verdicts.with_advice(prove(problem, epsilon, None), solve(problem, Fraction(0)))
     with search_numbers(problem, epsilon) as ar:
         search = EnergySearch(ar, problem)
         for lift in sorted({0.0, search.natural_lift()}):
@@ -142,7 +142,8 @@ def check(problem: Problem, epsilon: Fraction) -> Result:
         if outcome := _first_proved(search, epsilon, plans):
             return outcome
         attempt = search.attempt(epsilon, edge)
-        return prove(problem, epsilon, None if attempt is None else search.witnesses(attempt))
+        outcome = prove(problem, epsilon, None if attempt is None else search.witnesses(attempt))
+        return outcome if outcome.proved else verdicts.with_advice(outcome, _prove_edge(search, edge))
 
 
 def _first_proved(search: EnergySearch, epsilon: Fraction, plans: Iterator[Plan]) -> Result | None:
@@ -154,9 +155,13 @@ def solve(problem: Problem, rtol: Fraction) -> Result:
     """The largest ε for which the search finds a ladder, in five digits whatever `rtol` is."""
     with search_numbers(problem) as ar:
         search = EnergySearch(ar, problem)
-        if (edge := search.largest()) is not None:
-            for share in ("1", "0.999", "0.9", "0.1"):  # floats may have been too hopeful
-                epsilon = round_down(edge.epsilon * Fraction(share), 5)
-                if outcome := _first_proved(search, epsilon, search.plans(epsilon, edge.lift)):
-                    return outcome
-    return verdicts.no_witness(problem, "energy", None)
+        return _prove_edge(search, search.largest())
+
+
+def _prove_edge(search: EnergySearch, edge: Edge | None) -> Result:
+    if edge is not None:
+        for share in ("1", "0.999", "0.9", "0.1"):  # floats may have been too hopeful
+            epsilon = round_down(edge.epsilon * Fraction(share), 5)
+            if outcome := _first_proved(search, epsilon, search.plans(epsilon, edge.lift)):
+                return outcome
+    return verdicts.no_witness(search.problem, "energy", None)

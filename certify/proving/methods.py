@@ -20,7 +20,6 @@ from . import energy, paper, verdicts
 from .result import Argument, Result
 
 RTOL = Fraction(1, 10**9)
-_ROUGH = Fraction(1, 10**5)  # enough for the four digits of advice
 
 _CHECK: dict[Method, Callable[[Problem, Fraction], Result]] = {"paper": paper.check, "energy": energy.check}
 _SOLVE: dict[Method, Callable[[Problem, Fraction], Result]] = {"paper": paper.solve, "energy": energy.solve}
@@ -42,10 +41,7 @@ def check(
         )
 
     def run(name: Method) -> Result:
-        if blocked := _blocked(problem, name, step):
-            return blocked
-        outcome = _CHECK[name](problem, step)
-        return outcome if outcome.proved else verdicts.with_advice(outcome, _SOLVE[name](problem, _ROUGH))
+        return _blocked(problem, name, step) or _CHECK[name](problem, step)
 
     def weakness(outcome: Result) -> tuple[Any, ...]:
         if outcome.failure is not None:

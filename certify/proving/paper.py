@@ -24,6 +24,8 @@ from .result import Printed, Result
 L = TypeVar("L")
 H = TypeVar("H")
 
+_ROUGH = Fraction(1, 10**5)  # enough for the four digits of advice
+
 Tangents = tuple[Fraction, ...]  # (a, b), or () where a premise fails
 
 
@@ -75,7 +77,8 @@ def check(problem: Problem, epsilon: Fraction) -> Result:
                 problem, epsilon, PaperSearch(ar, problem, 1e-12, printed=True).best_sigma(epsilon)
             )
             printed = other if other.verdict == "proved" else printed
-    return dataclasses.replace(outcome, printed=printed)
+    outcome = dataclasses.replace(outcome, printed=printed)
+    return outcome if outcome.proved else verdicts.with_advice(outcome, solve(problem, _ROUGH))
 
 
 def _first_proved(problem: Problem, epsilon: Fraction, search: Callable[[], Fraction]) -> Result:
