@@ -9,13 +9,12 @@ import ctypes
 import math
 import subprocess
 import tempfile
-import time
 import tracemalloc
-from collections.abc import Callable
 from fractions import Fraction
 from pathlib import Path
 
 import numpy as np
+from timing import best_times
 
 import certify
 from certify.loop.plants import hard_plant
@@ -27,17 +26,6 @@ EPSILON = Fraction(1, 10**6)
 def example(n: int) -> certify.Problem:
     """The paper's example with n inputs."""
     return certify.load_problem(dict(EXAMPLE, simulation=None), amplitudes=[0.1] * n, epsilon=EPSILON)
-
-
-def best_times(*jobs: Callable[[], object]) -> list[float]:
-    """The least time of each job over rounds that alternate between them."""
-    times = [math.inf] * len(jobs)
-    for _ in range(5):
-        for index, job in enumerate(jobs):
-            begun = time.perf_counter()
-            job()
-            times[index] = min(times[index], time.perf_counter() - begun)
-    return times
 
 
 def simulator_against_c(library: ctypes.CDLL, n: int, delay: str, steps: int) -> str:
