@@ -23,7 +23,7 @@ MAX_LINE = 2**20
 
 _TIME_UNIT = re.compile(r"(?<![a-z])([mµμun]?s|m?secs?|(milli|micro|nano)?seconds?)(?![a-z])")
 _PROSE = re.compile(r"[^\W\d]{6}|\d+([-./])\d\d?\1\d")  # a long word, or a date
-_MISSING = re.compile(r"[+-]?(nan|inf|infinity|#?n/?a|null|none)")
+_MISSING = re.compile(r"[+-]?(nan|inf|infinity|#?n/?a|null|none|#[a-z/0]+[!?])")
 
 _Line = tuple[int, str]
 
@@ -84,6 +84,8 @@ def _delays(lines: Iterator[_Line]) -> Iterator[int]:
         column, width = 0, 1
         if named and len(names) <= 3:
             _refuse_time_unit(header.lower())
+        elif names in (["step"], ["index"], ["j"], ["time"], ["t"]):
+            raise InputError(f"the only column is {excerpt(header)}; if it holds the delays, name it 'delay'")
     elif len(named) > 1:
         raise InputError(f"{len(named)} columns could be the delay; name just one of them 'delay'")
     elif named and (len(names) >= len(cells) or len(names) == 1 == len(header.split())):

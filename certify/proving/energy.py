@@ -131,7 +131,7 @@ def check(problem: Problem, epsilon: Fraction) -> Result:
         return verdicts.with_advice(prove(problem, epsilon, None), solve(problem, Fraction(0)))
     with search_numbers(problem, epsilon) as ar:
         search = EnergySearch(ar, problem)
-        for lift in sorted({0.0, search.natural_lift()}):
+        for lift in search.likely_lifts():
             if outcome := _first_proved(search, epsilon, search.plans(epsilon, lift)):
                 return outcome
         if (edge := search.largest()) is None:

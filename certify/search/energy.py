@@ -104,11 +104,16 @@ class EnergySearch:
                 leap /= 3
         return Edge(_short(edge(best, rough, 5e-5)), lift)
 
-    def time_to_tolerance(self, epsilon: Fraction) -> Any:
+    def time_to_tolerance(self, epsilon: Fraction, lifts: Sequence[float] = ()) -> Any:
         """About ε times the certified steps to the tolerance, and never 0; None if ε has no ladder."""
-        plan = self.plan(epsilon, self.natural_lift())
-        if plan is None:
-            return None
+        plans = (self.plan(epsilon, lift) for lift in lifts or self.likely_lifts())
+        return min((self._time(epsilon, plan) for plan in plans if plan), default=None)
+
+    def likely_lifts(self) -> list[float]:
+        """The least first level gives the least σ, and the natural one about the largest ε."""
+        return sorted({0.0, self.natural_lift()})
+
+    def _time(self, epsilon: Fraction, plan: Plan) -> Any:
         p, windows = self.p, plan.windows
         if self.problem.unbiased:
             return efolds(self.ar, max(window.reach(plan.radius) for window in windows), self.problem) / p.lam

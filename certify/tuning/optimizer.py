@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -30,7 +30,7 @@ class Choice(NamedTuple):
     pace: float
 
 
-def log_steps(problem: Problem, method: Method) -> float:
+def log_steps(problem: Problem, method: Method, lifts: Sequence[float]) -> float:
     """ln of the steps to the tolerance at the problem's ε; infinite if no proof seems to exist."""
     epsilon = problem.epsilon
     assert epsilon is not None
@@ -38,8 +38,10 @@ def log_steps(problem: Problem, method: Method) -> float:
         return math.inf
     with search_numbers(problem, epsilon, 1e-3) as ar:
         try:
-            search = EnergySearch(ar, problem) if method == "energy" else PaperSearch(ar, problem, 1e-3)
-            time = search.time_to_tolerance(epsilon)
+            if method == "energy":
+                time = EnergySearch(ar, problem).time_to_tolerance(epsilon, lifts)
+            else:
+                time = PaperSearch(ar, problem, 1e-3).time_to_tolerance(epsilon)
             return math.inf if time is None else float(ar.log(time / ar.of(Fraction(epsilon))))
         except (ArithmeticError, ValueError):  # no room for σ, or past the numbers' range
             return math.inf
@@ -52,6 +54,7 @@ class Optimizer:
         self.space, self.method, self.progress = space, method, progress
         self.best: Choice | None = None
         self._pace, self._trials = -5.0, 0
+        self._lifts: Sequence[float] = ()
 
     def run(self, first_will_do: bool = False) -> Choice | None:
         """The best choice found, or with `first_will_do` any."""
@@ -63,11 +66,24 @@ class Optimizer:
         # certified to settle slowly there, so its pace is one more coordinate.
         if space.base.unbiased or space.capped:
             self._descend(self._at_edge, point, space.axes)
+            if self.best is not None and (lift := self._better_lift(self.best)) is not None:
+                self._lifts = [lift]
+                self._descend(self._at_edge, self.best.point, space.axes)
         if not space.base.unbiased and self.best is not None:
             axes = space.axes | ({} if space.capped else {"pace": Axis(0, -0.5, _LEAST_PACE, 0)})
             start = {**self.best.point, "pace": self.best.pace - 0.3}
             self._descend(lambda at: self._cost(at, at.get("pace", 0)), start, axes)
         return self.best
+
+    def _better_lift(self, choice: Choice) -> float | None:
+        """The first level that gives a choice the largest ε, unless it is one that was tried."""
+        problem = self.space.draft(choice.point, choice.pace)
+        if self.method != "energy" or not problem.unbiased:
+            return None
+        with search_numbers(problem) as ar:
+            search = EnergySearch(ar, problem)
+            edge = search.largest()
+            return None if edge is None or edge.lift in search.likely_lifts() else edge.lift
 
     def _start(self) -> Point | None:
         """A first point with some provable pace. The period is made longer while that helps."""
@@ -84,7 +100,7 @@ class Optimizer:
             point, stride = point | {"period": point["period"] + stride}, 1.3 * stride
 
     def _cost(self, point: Point, pace: float) -> float:
-        cost = log_steps(self.space.draft(point, pace), self.method)
+        cost = log_steps(self.space.draft(point, pace), self.method, self._lifts)
         if cost < (self.best.cost if self.best else math.inf) and not (self.space.capped and pace < 0):
             self.best = Choice(cost, point, pace)
         return cost
