@@ -14,21 +14,7 @@ from matplotlib.figure import Figure
 
 import certify
 
-EXAMPLE = {
-    "algorithm": "unbiased",
-    "hessian": [9.5, 111],
-    "sigma0": 1,
-    "delta_q": 1,
-    "amplitudes": [0.1, 0.1, 0.1],
-    "k": 0.005,
-    "lambda": 0.005,
-    "omega_h": 0.015,
-    "simulation": {
-        "hessian": [[100, 30, 5], [30, 20, 5], [5, 5, 50]],
-        "theta_star": [2, 4, 1],
-        "theta0": [1.3, 3.5, 0.5],
-    },
-}
+EXAMPLE = Path(__file__).with_name("paper.toml")
 
 # For each loop: the number of steps, and the paper's ε at each D_M.
 FIGURES = {

@@ -1,0 +1,100 @@
+"""The manual's examples run, its links lead somewhere, and its figures are the product's."""
+
+import re
+import shlex
+from fractions import Fraction
+from pathlib import Path
+
+import pytest
+from click.testing import CliRunner
+
+import certify
+from certify.exact import round_down, round_up
+from certify.problem_file import KEYS
+from certify_cli.main import COMMANDS, commands
+from support.problems import example, solved
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), *sorted(ROOT.glob("proofs/*.md"))]
+NUMBER = r"\d[\d,]*(?:\.\d+)?(?:e-?\d+)?"
+
+
+def read(name):
+    return (ROOT / name).read_text(encoding="utf-8")
+
+
+def run(line):
+    program, *arguments = shlex.split(line)
+    assert program == "certify"
+    return CliRunner().invoke(commands, arguments, catch_exceptions=False)
+
+
+def assert_shows(output, shown):
+    """The words must match, with `…` for lines left out. A search's figures may move a little."""
+    pattern = r"\s+".join(
+        "(?s:.*?)" if word == "…" else f"({NUMBER})".join(map(re.escape, re.split(NUMBER, word)))
+        for word in shown.split()
+    )
+    match = re.fullmatch(pattern, output.strip())
+    assert match, output
+    figures = [
+        [float(x.replace(",", "")) for x in side] for side in (match.groups(), re.findall(NUMBER, shown))
+    ]
+    assert figures[0] == pytest.approx(figures[1], rel=0.2), output
+
+
+@pytest.mark.parametrize("page", ["walkthrough", "commands", "python", "running"])
+def test_the_examples_run(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    blocks, names = re.findall(r"(?ms)^```(\w+)\n(.*?)^```", read(f"docs/{page}.md")), {}
+    assert blocks
+    for language, text in blocks:
+        if language == "toml":
+            Path(text.split()[1]).write_text(text, encoding="utf-8")
+        elif language == "python":
+            exec(text, names)
+        elif language == "sh":
+            assert [run(line).exit_code for line in text.splitlines()] == [0] * text.count("\n"), text
+        else:
+            for entry in text.split("$ ")[1:]:
+                line, _, shown = entry.partition("\n")
+                assert_shows(run(line).stdout, shown)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    prose = re.sub(r"(?m)^    .*|`[^`]*`", "", read(page))
+    for path, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", prose):
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        if anchor:
+            headings = re.findall(r"(?m)^#+ (.*)", read(target))
+            assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings], anchor
+
+
+def test_the_headline_figures_are_current_and_rounded_safely():
+    headline, full = (
+        [
+            line.strip("| ").split(" | ")
+            for line in re.findall(r"(?m)^\| (?:unbiased|classical) .*", read(page))
+        ]
+        for page in ("README.md", "docs/benchmarks.md")
+    )
+    assert len(full) == 6
+    assert headline == [[row[i] for i in (0, 1, 2, 4, 6)] for row in full]
+    for algorithm, delay, *figures, _ in full:
+        results = [solved(method, algorithm, int(delay)) for method in ("paper", "energy")]
+        expected = [x for r in results for x in (round_down(r.epsilon, 3), round_up(r.sigma, 3))]
+        assert list(map(Fraction, figures)) == expected
+
+
+def test_the_example_file_is_the_one_that_init_writes(tmp_path):
+    assert certify.init(tmp_path / "new.toml") == example()
+    assert read(tmp_path / "new.toml") == read("examples/paper.toml")
+
+
+def test_every_key_command_and_public_name_is_documented():
+    assert [key for key in KEYS if f"| `{key}` |" not in read("docs/problem-file.md")] == []
+    assert [name for name in COMMANDS if f"certify {name}" not in read("docs/commands.md")] == []
+    manual = read("docs/python.md") + read("docs/running.md")
+    assert [name for name in certify.__all__ if f"`{name}" not in manual] == ["__version__"]
