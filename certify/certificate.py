@@ -5,6 +5,7 @@ from __future__ import annotations
 import dataclasses
 import json
 import math
+import numbers
 import os
 import re
 from collections.abc import Mapping
@@ -45,6 +46,8 @@ class Certificate:
 
     def envelope(self, step: int) -> float:
         """The certified bound on |θ̂ − θ*| at a step of a run at `epsilon`, as a float for monitors."""
+        if not isinstance(step, numbers.Real) or not 0 <= step < math.inf:
+            raise InputError(f"step must be one number, from 0 on, not {excerpt(step)}")
         problem, sigma = self.problem, float(self.sigma)
         if self.ultimate_bound is None:
             bound = sigma * _decay(self.epsilon * problem.lambda_, step)
@@ -198,6 +201,8 @@ def read_source(source: ProblemSource | Certificate) -> tuple[Any, bool]:
 
 def load_source(source: ProblemSource | Certificate, **overrides: object) -> Problem | Certificate:
     """A problem with its overrides, or an accepted certificate, which takes none."""
+    if source is None and not overrides:
+        raise InputError("the source is None; a result that is not proved has no certificate")
     content, certified = read_source(source)
     if not certified:
         return load_problem(content, **overrides)
@@ -230,6 +235,10 @@ def _as_bytes(source: CertificateSource) -> bytes:
             raise InputError("the certificate must be made of JSON values") from None
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"a certificate is a file name, a mapping or a Certificate, not {excerpt(source)}")
+    if os.fspath(source).lower().endswith((".html", ".htm", ".md")):
+        raise InputError(
+            f"{os.fspath(source)} is a report; save the certificate in its last part, and check that"
+        )
     with reading(source) as file:
         return file.read(MAX_BYTES + 1)
 

@@ -29,7 +29,7 @@ CONDITIONS = {
         "the limit sigma must exceed the first error sigma0", "Raise sigma above sigma0, or start nearer."
     ),
     "region_room": Entry(
-        "the first error and the dither must fit where the map is quadratic (sigma0 + |alpha0·a| < sigma1)",
+        "the start and the dither must fit where the map is quadratic (|alpha0·a|² < (sigma1 − sigma0)²)",
         "Shrink the amplitudes or sigma0, or raise sigma1.",
     ),
     "small_step": Entry("epsilon must be small against 1"),
@@ -41,7 +41,9 @@ CONDITIONS = {
     "main": Entry("the bound on the error must come out below sigma"),
     "overshoot": Entry("sigma must cover every rung"),
     "sigma_limit": Entry("the overshoot must be within the limit sigma", _WIDEN),
-    "quadratic_region": Entry("every input must stay where the map is quadratic", _WIDEN),
+    "quadratic_region": Entry(
+        "every input must stay where the map is quadratic (|alpha0·a|² ≤ (sigma1 − σ)²)", _WIDEN
+    ),
     "tolerance": Entry("the ultimate bound must be within the tolerance", "A larger tolerance also helps."),
     "first_level": Entry("the first level must hold the first energy"),
     "first_radius": Entry("the radius must hold the first error", _WIDEN),

@@ -74,6 +74,7 @@ class Ledger(Intervals):
         self.exact = _Rationals(self)
         self.rung = 0
         self.inputs: dict[tuple[int, str], Fraction] = {}
+        self._given: dict[Any, Fraction] = {}  # by interval, so that a condition shows an input as typed
         self.values: dict[tuple[int, str], Interval] = {}
         self.terms: dict[tuple[int, str], Mapping[str, Interval]] = {}
         self.conditions: list[Condition] = []
@@ -83,8 +84,9 @@ class Ledger(Intervals):
         self.rung = number
 
     def given(self, name: str, value: Fraction | int) -> Interval:
-        self.inputs[self.rung, name] = Fraction(value)
-        return self.of(value)
+        interval = self.of(value)
+        self.inputs[self.rung, name] = self._given[interval] = Fraction(value)
+        return interval
 
     def let(self, name: str, value: Interval, at: str = "") -> Interval:
         self.values[self.rung, name + at] = value
@@ -97,7 +99,8 @@ class Ledger(Intervals):
     def require(self, name: str, left: Interval, right: Interval, *, strict: bool = True) -> bool:
         holds = super().require(name, left, right, strict=strict)
         fails = super().require(name, right, left, strict=not strict)
-        self.record(name, left, right, right - left, strict, holds if holds or fails else None)
+        sides = self._given.get(left, left), self._given.get(right, right)
+        self.record(name, *sides, right - left, strict, holds if holds or fails else None)
         return holds
 
     def record(self, name: str, left: Any, right: Any, margin: Any, strict: bool, holds: bool | None) -> None:

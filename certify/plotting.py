@@ -8,6 +8,7 @@ from fractions import Fraction
 from typing import TYPE_CHECKING
 
 from .errors import InputError
+from .exact import to_text
 from .files import FilePath, writing
 
 if TYPE_CHECKING:
@@ -46,11 +47,18 @@ def label_decades(axis: Axis) -> None:
     from matplotlib.ticker import MaxNLocator
 
     low, high = sorted(axis.get_view_interval())
-    axis.set_major_locator(MaxNLocator(7, integer=high - low > 2))
     if high - low > 2:
+        axis.set_major_locator(MaxNLocator(7, integer=True))
         axis.set_major_formatter(lambda power, _: f"$10^{{{power:.0f}}}$")
-    else:
-        axis.set_major_formatter(lambda power, _: f"{10 ** (power % 1):.3g}e{power // 1:.0f}")
+        return
+    base = math.floor(low)
+    least, most = 10 ** (low - base), 10 ** (high - base)
+    values = [x * 10.0**power for power in range(3) for x in (1, 2, 5)]
+    if high - low < 1:
+        values = [round(float(x), 10) for x in MaxNLocator(5).tick_values(least, most)]
+    values = [x for x in values if least <= x <= most]
+    labels = [to_text(Fraction(repr(x)) * Fraction(10) ** base) for x in values]
+    axis.set_ticks([base + math.log10(x) for x in values], labels)
 
 
 def decades(value: Fraction | None) -> float:

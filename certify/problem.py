@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import math
+import numbers
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
@@ -11,7 +12,7 @@ from fractions import Fraction
 from typing import Any, Literal
 
 from .errors import InputError, excerpt
-from .exact import INPUT_EXPONENT, RESULT_EXPONENT, to_fraction, to_integer, to_text
+from .exact import INPUT_EXPONENT, RESULT_EXPONENT, Number, to_fraction, to_integer, to_text
 
 MAX_DIMENSION = 200
 MAX_DELAY = 10**9
@@ -116,8 +117,10 @@ class Problem:
         """n, the number of inputs."""
         return len(self.amplitudes)
 
-    def period(self, epsilon: Fraction) -> int:
+    def period(self, epsilon: Number) -> int:
         """The period rule, T = max(n·D_M·⌊1/√ε⌋, 2n + 1), exactly."""
+        if not isinstance(epsilon, Fraction) or epsilon.numerator <= 0:
+            epsilon = positive(epsilon, "epsilon", RESULT_EXPONENT)
         return max(slow_period(self, epsilon), 2 * self.dimension + 1)
 
     def to_dict(self) -> dict[str, Any]:
@@ -203,6 +206,8 @@ def refuse_decimal_comma(items: str, name: str) -> None:
 def _entries(value: object, name: str) -> list[object]:
     if isinstance(value, str):
         value = split_list(value, name)
+    elif isinstance(value, numbers.Number):  # with one input, the brackets may be left out
+        value = [value]
     if isinstance(value, Mapping | bytes) or not isinstance(value, Iterable):
         raise InputError(f"{name} must be a list in square brackets, not {excerpt(value)}")
     entries = list(value)

@@ -6,10 +6,11 @@ import dataclasses
 import json
 import os
 from collections.abc import Collection, Mapping
+from fractions import Fraction
 from typing import Any, TypeAlias
 
 from .errors import InputError, excerpt
-from .exact import to_integer
+from .exact import to_fraction, to_integer
 from .files import FilePath, write_text
 from .problem import MAX_DIMENSION, UNBIASED_KEYS, Plant, Problem, choice, vector
 from .syntax import read_table, unique_keys
@@ -126,13 +127,15 @@ def from_keys(keys: Mapping[str, Any]) -> Problem:
     )
     needed = _REQUIRED + (("lambda", "omega_h") if unbiased else ())
     if missing := [key for key in needed if key not in values]:
-        raise InputError(f"missing: {', '.join(missing)}. `certify init` writes a file with every key")
+        tunable = {*missing} <= {"amplitudes", "k", *UNBIASED_KEYS}
+        hint = "`certify tune` can choose these" if tunable else "`certify init` writes a file with every key"
+        raise InputError(f"missing: {', '.join(missing)}. {hint}")
     if not unbiased and (extra := [key for key in UNBIASED_KEYS if key in values]):
         raise InputError(f"the classical algorithm takes no {', '.join(extra)}; remove it, or use unbiased")
     if "lambda" in values:
         values["lambda_"] = values.pop("lambda")
     if "simulation" in values:
-        values["simulation"] = _plant(values["simulation"])
+        values["simulation"] = _plant(values["simulation"], to_fraction(values.get("q0", 0), "q0"))
     dimension = values.pop("dimension", None)
     problem = Problem(**values)
     if dimension is not None and to_integer(dimension, "dimension", 1, MAX_DIMENSION) != problem.dimension:
@@ -140,7 +143,7 @@ def from_keys(keys: Mapping[str, Any]) -> Problem:
     return problem
 
 
-def _plant(table: object) -> Plant:
+def _plant(table: object, q0: Fraction = Fraction(0)) -> Plant:
     if isinstance(table, Plant):
         return table
     if not isinstance(table, Mapping):
@@ -148,7 +151,7 @@ def _plant(table: object) -> Plant:
     keys = known_keys(unique_keys(table.items()), _PLANT_KEYS, "simulation.")
     if missing := [key for key in _PLANT_KEYS if key not in keys and key != "q_star"]:
         raise InputError(f"missing from [simulation]: {', '.join(missing)}")
-    return Plant(**keys)
+    return Plant(**{"q_star": q0, **keys})
 
 
 def known_keys(table: dict[str, Any], names: Collection[str], prefix: str = "") -> dict[str, Any]:
@@ -159,6 +162,8 @@ def known_keys(table: dict[str, Any], names: Collection[str], prefix: str = "") 
 
             if prefix and key in KEYS:
                 hint = "it belongs above the [simulation] line"
+            elif key in ("max_dither", "method", "steps", "seed"):
+                hint = f"it is a flag, --{key.replace('_', '-')}"
             elif key in _PLANT_KEYS:
                 hint = "it belongs in the [simulation] table"
             else:

@@ -29,11 +29,16 @@ def theorem_name(method: str, problem: Problem) -> str:
 def steps(count: Fraction | int, problem: Problem) -> str:
     """A number of steps, rounded up, with its time if the problem has a `sample_time`."""
     text = f"{math.ceil(count):,} steps" if count < 10**7 else f"{text_up(Fraction(count))} steps"
+    return text + duration(count, problem)
+
+
+def duration(count: Fraction | int, problem: Problem) -> str:
+    """The time of some steps, in brackets after a space; empty if the problem has no `sample_time`."""
     if problem.sample_time is None:
-        return text
+        return ""
     seconds = count * problem.sample_time
     size, unit = next(((size, unit) for size, unit in _UNITS if seconds >= 2 * size), (1, "s"))
-    return f"{text} ({text_up(seconds / size, 3)} {unit})"
+    return f" ({text_up(seconds / size, 3)} {unit})"
 
 
 def guarantee(certificate: Certificate) -> str:
@@ -133,6 +138,27 @@ def failure_rows(result: Result) -> list[tuple[str, str]]:
     if failure.dominant_term is not None:
         rows.append(("largest term", f"{failure.dominant_term}: {TERMS[failure.dominant_term].meaning}"))
     return [*rows, ("what to change", failure.remedy)] if failure.remedy else rows
+
+
+def hints(result: Result) -> list[str]:
+    """What would make a proved result more useful, where its figures alone do not show it."""
+    problem = result.problem
+    found: list[str] = []
+    if result.certificate is None:
+        return found
+    (least, most), start = problem.hessian, problem.sigma0
+    overshoots = problem.sigma is None and result.certificate.sigma**2 * least > 4 * most * start**2
+    if overshoots or (problem.tolerance is None and (result.ultimate_bound or 0) >= start):
+        found.append(
+            "This step comes with a bound far from the start. Set sigma"
+            f"{'' if problem.unbiased else ' or tolerance'} to trade some of it for a tighter one."
+        )
+    if not problem.unbiased and abs(problem.q0) > problem.delta_q + most * start**2 / 2:
+        found.append(
+            "The classical loop pays for the size of q0. To go faster, subtract q0 from every measurement "
+            "and certify with q0 = 0, or use the unbiased loop."
+        )
+    return found
 
 
 def alternative_line(other: Result) -> str:

@@ -43,6 +43,7 @@ def assert_shows(output, shown):
     assert figures[0] == pytest.approx(figures[1], rel=0.2), output
 
 
+@pytest.mark.filterwarnings("error::UserWarning")
 @pytest.mark.parametrize("page", ["walkthrough", "commands", "python", "running"])
 def test_the_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

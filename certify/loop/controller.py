@@ -45,7 +45,7 @@ class Controller:
     `theta0` is the first input. `epsilon` defaults to that of the source; a certificate allows no
     larger one. `resolution` bounds the error of one measurement, in the units of the map; without
     it, the map is taken to be computed in doubles. The unbiased loop holds α at a floor that
-    follows from the resolution, and then issues one `DitherFloorWarning`.
+    follows from the resolution, and then issues a `DitherFloorWarning`.
     """
 
     def __init__(
@@ -91,6 +91,9 @@ class Controller:
         self._eta_carry = 0.0
         self._floor_step: int | None = None
         self._enter(0)
+        self._certified = not isinstance(loaded, Problem)
+        if not isinstance(loaded, Problem):
+            self._foresee_floor(loaded)
 
     @property
     def problem(self) -> Problem:
@@ -136,6 +139,8 @@ class Controller:
         """
         holding = self._step < self._problem.max_delay
         value = 0.0 if holding and measurement is None else _scalar(measurement, "the measurement")
+        if self._certified and self._step == self._problem.max_delay:
+            self._compare_first(value)
         if not holding:
             self._adapt(value)
         self._enter(self._step + 1)
@@ -143,7 +148,7 @@ class Controller:
             self._floor_step = self._step
             warnings.warn(
                 f"from step {self._step} the dither is held at alpha = {self._alpha:.3g}, to stay above the "
-                "measurement's resolution. The error stops shrinking, and no certificate covers later steps",
+                "measurement's resolution. No certificate covers later steps",
                 DitherFloorWarning,
                 stacklevel=2,
             )
@@ -199,6 +204,32 @@ class Controller:
         self._enter(step)
         return self
 
+    def _foresee_floor(self, certificate: Certificate) -> None:
+        """Warn now if the resolution will end the certificate's cover before its tolerance is due."""
+        tolerance = self._problem.tolerance
+        if not (self._resolution and tolerance and self._problem.unbiased and tolerance < certificate.sigma):
+            return
+        needed = self._noise_allowed * (self._alpha0 * float(tolerance / certificate.sigma)) ** 2
+        if self._resolution > needed:
+            warnings.warn(
+                f"with a resolution of {self._resolution:g} the dither reaches its floor, and the "
+                f"certificate's cover ends, before the tolerance is due. That needs about {needed:.2g}",
+                DitherFloorWarning,
+                stacklevel=3,
+            )
+
+    def _compare_first(self, measurement: float) -> None:
+        """The first measurement in use is the map at the start, so it can refute the assumptions."""
+        p = self._problem
+        rise = self._sign * (measurement - float(p.q0))
+        slack = float(p.delta_q) + (self._resolution or 0) + 1e-9 * abs(measurement)
+        if not -slack <= rise <= slack + float(p.hessian[1] * p.sigma0**2 / 2):
+            warnings.warn(
+                f"no plant within q0, delta_q, hessian and sigma0 gives the first measurement, "
+                f"{measurement:g}, so the certificate does not cover this run",
+                stacklevel=3,
+            )
+
     def _enter(self, step: int) -> None:
         """Set α and the sines from the step number alone, so that no error builds up."""
         period = self._gains.period
@@ -235,7 +266,7 @@ class Controller:
 
 def _scalar(value: Any, name: str) -> float:
     try:
-        number = float(value)
+        number = float(value.item() if isinstance(value, np.ndarray) else value)
     except OverflowError:
         number = math.inf
     except (TypeError, ValueError):

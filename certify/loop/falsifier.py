@@ -107,6 +107,8 @@ def falsify(
             seed=best.delay.seed,
             envelope=False,
         )
+        if problem.sigma1 is not None:
+            warnings.append("the runs take the map to be quadratic everywhere, also beyond sigma1")
         if search.longest < problem.period(best.epsilon):
             warnings.append("runs were shorter than one dither period, so a far smaller epsilon may diverge")
     return Falsification(

@@ -15,7 +15,7 @@ from ..problem import Plant, Problem
 from .gains import cost_sign
 
 HARD_PLANT = (
-    "a hard admissible plant: curvature H_M along one axis and H_m across it, "
+    "a hard admissible plant: curvature H_M along one axis and H_m along any other, "
     "a start sigma0 away and near the stiff axis, and Q* at the far end of its range"
 )
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from fractions import Fraction
 
 from ..exact import to_text
@@ -35,6 +35,8 @@ def proof_blocks(
     if not ledger.conditions:
         return
     rungs = max(condition.rung for condition in ledger.conditions)
+    if rungs:
+        yield from _ladder(tex, rungs)
     yield Heading("Inequalities", 3, "proved" if proved else "computed")
     several = " Where a formula serves several rungs, the tightest is shown here, and all further down."
     yield Text(
@@ -46,7 +48,7 @@ def proof_blocks(
         groups.setdefault((condition.name, tex.conditions[condition.rung, condition.name]), []).append(
             condition
         )
-    rows = []
+    rows: list[Row] = []
     for (name, formula), members in groups.items():
         worst = min(members, key=_room)
         place = f", rung {worst.rung}" if worst.rung and rungs > 1 else ""
@@ -69,8 +71,10 @@ def proof_blocks(
                 if key[0] <= 1 and (entry.each or key in ledger.values)
             ],
         )
-    if rungs:
-        yield from _ladder(tex, ledger.conditions, rungs)
+    if rungs > 1:
+        yield Heading("Every rung", 3, "proved" if proved else "computed")
+        rows = [[f"{c.rung}: {c.name}", *_sides(c)] for c in ledger.conditions if c.rung]
+        yield Table(("rung and inequality", "left", "right", "margin", ""), rows)
 
 
 def _inputs(problem: Problem, tex: Typesetter) -> Table:
@@ -94,7 +98,7 @@ def _sides(condition: Condition) -> list[Span | str]:
     return [span(condition.left), span(condition.right), span(condition.margin, 3), _STATUS[condition.holds]]
 
 
-def _ladder(tex: Typesetter, conditions: Sequence[Condition], rungs: int) -> Iterator[Block]:
+def _ladder(tex: Typesetter, rungs: int) -> Iterator[Block]:
     names = [
         name for name in ("level", "rate", "ceiling", "signal", "remainder_bound") if (1, name) in tex.inputs
     ]
@@ -117,6 +121,3 @@ def _ladder(tex: Typesetter, conditions: Sequence[Condition], rungs: int) -> Ite
             for rung in range(1, rungs + 1)
         ],
     )
-    if rungs > 1:
-        rows = [[f"{c.rung}: {c.name}", *_sides(c)] for c in conditions if c.rung]
-        yield Table(("rung and inequality", "left", "right", "margin", ""), rows)

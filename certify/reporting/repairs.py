@@ -84,7 +84,7 @@ def repair_blocks(result: Result) -> Iterator[Block]:
             if result.method == "paper"
             else "This result uses this project's energy bound, and does not depend on them. "
         )
-        + "These repairs bear on this problem:"
+        + "For the paper's theorem, these repairs bear on this problem:"
     )
     yield Table(
         ("", "repair"), [[str(number), text] for number, text in repairs(problem, shown.epsilon).items()]

@@ -26,7 +26,7 @@ def describe_certificate(certificate: Certificate) -> str:
 
 def describe(result: Result) -> str:
     """A result for a reader."""
-    name, notes = wording.theorem_name(result.method, result.problem), []
+    name, notes = wording.theorem_name(result.method, result.problem), wording.hints(result)
     if result.certificate is not None:
         text = f"PROVED by {name}.\n{describe_certificate(result.certificate)}"
     else:

@@ -35,6 +35,10 @@ class _Commands(click.Group):
             return super().invoke(ctx)
         except InputError as error:
             message, status = str(error), BAD_INPUT
+        except click.UsageError as error:  # click shows it, with the usage
+            if as_json:
+                click.echo(json.dumps({"error": error.format_message()}))
+            raise
         except KeyboardInterrupt:
             message, status = "interrupted", INTERRUPTED
         click.echo(f"error: {message}", err=True)

@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING
 import click
 
 import certify
-from certify.exact import text_up, to_text
+from certify.exact import to_text
+from certify.wording import duration
 
 from .common import columns, emit, guard_files, json_option, problem_options, progress, warn
 
@@ -49,7 +50,7 @@ def command(
 
     \b
     Example:
-      certify simulate problem.toml --epsilon 3e-5 --steps 2e7 --delay random --plot run.png
+      certify simulate problem.toml --epsilon 1e-5 --steps 2e7 --delay random --plot run.png
     """
     from certify.certificate import load_source
     from certify.plotting import plot_format
@@ -74,9 +75,7 @@ def _describe(run: Run, written: list[str]) -> str:
     problem = run.problem
 
     def when(step: int) -> str:
-        return f"step {step:,}" + (
-            f" ({text_up(step * problem.sample_time)} s)" if problem.sample_time else ""
-        )
+        return f"step {step:,}{duration(step, problem)}"
 
     if run.certificate is None:
         envelope = "none: this run is not certified"
@@ -101,7 +100,13 @@ def _describe(run: Run, written: list[str]) -> str:
     ]
     if problem.tolerance is not None:
         last = run.last_above_tolerance
-        met = "not met" if last == run.steps else f"met from {when(0 if last is None else last + 1)} on"
+        met = (
+            "not met by the end of the run"
+            if last == run.steps
+            else f"met from {when(0 if last is None else last + 1)} on"
+        )
+        if run.certificate is not None and run.certificate.steps_to_tolerance is not None:
+            met += f"; certified from {when(run.certificate.steps_to_tolerance)} on"
         rows.append(("tolerance", f"{to_text(problem.tolerance)}, {met}"))
     if written:
         rows.append(("wrote", ", ".join(written)))

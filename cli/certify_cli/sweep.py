@@ -93,7 +93,7 @@ def command(
     click.get_current_context().exit(0 if complete else INTERRUPTED)
 
 
-_HEADINGS = ("epsilon", "sigma", "per e-fold", "method", "")
+_HEADINGS = ("epsilon", "sigma", "per e-fold", "method", "notes")
 
 
 def _cells(row: SweepRow) -> list[str]:

@@ -85,7 +85,7 @@ def _describe(tuning: Tuning) -> str:
     ]
     if tuning.binding:
         lines.append(f"\nThe design is at its limit for {' and '.join(tuning.binding)}.")
-    return "\n".join(lines)
+    return "\n".join([*lines, *map(paragraph, wording.hints(after))])
 
 
 def _cells(result: Result) -> dict[str, str]:

@@ -90,6 +90,17 @@ def test_a_failure_is_explained_and_leaves_an_old_certificate(invoke, folder):
     assert "was not written" in result.stderr
 
 
+def test_a_limit_is_quoted_as_typed(invoke):
+    shown = invoke("check problem.toml --algorithm classical --epsilon 1e-5 --tolerance 0.001").stdout
+    assert "< 0.001;" in shown
+
+
+@pytest.mark.parametrize(("q0", "hinted"), [(0, False), (10**4, True)])
+def test_a_proof_that_is_of_little_use_says_what_would_help(invoke, q0, hinted):
+    shown = " ".join(invoke(f"solve problem.toml --algorithm classical --q0 {q0}").stdout.split())
+    assert ["Set sigma or tolerance" in shown, "subtract q0" in shown] == [hinted, hinted]
+
+
 def test_an_open_comparison_exits_with_3(invoke, monkeypatch):
     epsilon = solved("paper").certificate.to_dict()["epsilon"]
     monkeypatch.setattr("certify.ledger.PRECISIONS", (24,))
@@ -113,6 +124,8 @@ def test_an_open_comparison_exits_with_3(invoke, monkeypatch):
         ("verify problem.toml", "problem.toml: "),
         ("report problem.toml -o report.pdf", "must end in"),
         ("tune problem.toml --max-dither 0.1", "missing: tolerance"),
+        ("tune problem.toml", "Missing option '--max-dither'"),
+        ("verify report.html", "is a report"),
         ("sweep problem.toml --vary k", "KEY=VALUES"),
     ],
 )

@@ -80,6 +80,7 @@ def test_a_file_reads_the_same_however_it_was_saved(load, text, way):
         ("k = 0,005", "k: the comma in '0,005' is ambiguous"),
         ('k = "0,005"', "k: the comma in '0,005' is ambiguous"),
         ("lamda = 1", "unknown key 'lamda'; the nearest is 'lambda'"),
+        ("max_dither = 1", "it is a flag, --max-dither"),
         ("theta0 = [1, 1]", "belongs in the [simulation] table"),
         ("[simulation]\nepsilon = 1", "belongs above the [simulation] line"),
         ("[simulation]\nq_star = 1", "missing from [simulation]: hessian, theta_star, theta0"),
@@ -193,4 +194,10 @@ def test_init_writes_the_example_and_never_overwrites(tmp_path, name):
 )
 def test_the_period_rule_is_exact(epsilon, period):
     problem = example(epsilon=epsilon)
-    assert problem.period(problem.epsilon) == period
+    assert problem.period(problem.epsilon) == problem.period(epsilon) == period
+
+
+def test_one_input_needs_no_brackets_and_q_star_defaults_to_q0(load):
+    problem = load(with_line("amplitudes = 3\n[simulation]\nhessian = 10\ntheta_star = 4\ntheta0 = 4.5"))
+    assert problem.amplitudes == (3,)
+    assert problem.simulation == certify.Plant(hessian=[[10]], theta_star=[4], theta0=[4.5], q_star=-2.5)

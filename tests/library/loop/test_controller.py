@@ -11,6 +11,7 @@ import pytest
 
 import certify
 from certify.problem_file import EXAMPLE
+from support.problems import solved
 
 START = [1.3, 3.5, 0.5]
 FAST = {
@@ -127,7 +128,7 @@ def test_the_resolution_keeps_a_noisy_sensor_from_blowing_up_the_loop():
         return bowl(theta) + rng.uniform(-1e-4, 1e-4)
 
     told = certify.Controller(FAST, theta0=[1.5], resolution=1e-4)
-    with pytest.warns(certify.DitherFloorWarning, match="no certificate covers"):
+    with pytest.warns(certify.DitherFloorWarning, match="No certificate covers"):
         told.run(sensor, steps=5000)
     assert abs(told.estimate[0] - 1) < 0.01
     assert told.alpha == pytest.approx(math.sqrt(10 * 1e-4 / 0.25), rel=0.011)
@@ -184,3 +185,28 @@ def test_the_controller_needs_neither_numba_nor_matplotlib():
         "assert not {'numba', 'matplotlib'} & set(sys.modules)"
     )
     subprocess.run([sys.executable, "-c", code], check=True)
+
+
+def test_a_resolution_too_coarse_for_the_tolerance_is_reported_at_once(recwarn):
+    certificate = solved("energy", max_delay=0, tolerance=2).certificate
+    needed = 9.5 * (0.1 * 2 / float(certificate.sigma)) ** 2 / 20
+    for resolution, early in ((0.9 * needed, False), (1.1 * needed, True)):
+        controller = certify.Controller(certificate, theta0=[0.1, 0, 0], resolution=resolution)
+        assert len(recwarn) == early
+        controller.run(lambda theta: 5 * theta @ theta, steps=certificate.steps_to_tolerance)
+        assert (controller.floor_step is not None) == early
+
+
+@pytest.mark.parametrize(("goal", "sign"), [("minimize", 1), ("maximize", -1)])
+@pytest.mark.parametrize(("rise", "possible"), [(-1.1, False), (-1, True), (56.5, True), (56.6, False)])
+def test_a_first_measurement_that_refutes_the_certificate_is_reported(recwarn, goal, sign, rise, possible):
+    controller = certify.Controller(
+        solved("paper", "classical", q0=88, goal=goal).certificate, theta0=[0] * 3
+    )
+    controller.run(lambda _: np.array([88 + sign * rise]), steps=20)
+    assert ["does not cover" in str(warning.message) for warning in recwarn] == [True] * (not possible)
+
+
+def test_the_missing_certificate_of_a_failed_check_is_named():
+    with pytest.raises(certify.InputError, match="not proved has no certificate"):
+        certify.Controller(None, theta0=[0])
