@@ -16,6 +16,7 @@ Number: TypeAlias = int | float | str | Fraction | Decimal
 MAX_DIGITS = 100
 INPUT_EXPONENT = 30  # inputs lie between 1e-30 and 1e30 in size
 RESULT_EXPONENT = 2000  # such inputs can push ε, and the witnesses of a proof, this far
+LEAST_EPSILON_EXPONENT = 1500  # leaves the step counts and witnesses of a proof within that
 
 # Minus signs, dashes and invisible characters that arrive with text pasted from a PDF.
 PASTED = str.maketrans(

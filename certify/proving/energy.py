@@ -136,7 +136,8 @@ def check(problem: Problem, epsilon: Fraction) -> Result:
                 return outcome
         if (edge := search.largest()) is None:
             return prove(problem, epsilon, None)
-        plans = search.plans(epsilon, edge.lift)
+        lifts = (search.least_lift(epsilon, edge.lift + 0.1), edge.lift)
+        plans = chain.from_iterable(search.plans(epsilon, lift) for lift in lifts)
         if epsilon <= edge.epsilon:  # the search may miss, but a ladder holds for every smaller ε
             plans = chain(plans, search.plans(edge.epsilon, edge.lift))
         if outcome := _first_proved(search, epsilon, plans):

@@ -11,7 +11,7 @@ from typing import Any, cast
 from ..arithmetic import Arithmetic
 from ..certificate import Certificate, Method
 from ..errors import InputError
-from ..exact import RESULT_EXPONENT, Number
+from ..exact import LEAST_EPSILON_EXPONENT, RESULT_EXPONENT, Number
 from ..ledger import PRECISIONS, Ledger
 from ..problem import Problem, choice, positive
 from ..problem_file import ProblemSource, load_problem
@@ -39,6 +39,8 @@ def check(
         raise InputError(
             "missing: epsilon, the step to check. `certify solve` finds the largest certified one"
         )
+    if step < Fraction(1, 10**LEAST_EPSILON_EXPONENT):
+        raise InputError(f"epsilon is past the limits: it must be at least 1e-{LEAST_EPSILON_EXPONENT}")
 
     def run(name: Method) -> Result:
         return _blocked(problem, name, step) or _CHECK[name](problem, step)

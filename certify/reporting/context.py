@@ -75,9 +75,9 @@ def margin_blocks(near: Neighbours, ledger: Ledger) -> Iterator[Block]:
     )
 
     def cell(changes: dict[str, Any]) -> str:
-        epsilon = near.epsilon(method, **changes)
-        if epsilon is None:
-            return "no proof"
+        outcome = near.solve(method, **changes)
+        if outcome is None or (epsilon := outcome.epsilon) is None:
+            return "no proof" if outcome else "not a valid problem"
         return text_down(epsilon) + (f" (× {to_text(round_nearest(epsilon / base, 3))})" if base else "")
 
     halved, doubled = _scaled(problem, Fraction(1, 2)), _scaled(problem, Fraction(2))

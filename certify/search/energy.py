@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import math
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
@@ -17,6 +18,7 @@ from .scalar import last_passing
 
 MAX_RUNGS = 400
 MAX_UNBIASED_RUNGS = 40
+LOWEST_LEVEL = Fraction(1, 10**150)  # far below any tolerance; further down, witnesses pass the file's limits
 # Rates are measured against the best possible one, 2(kH_m − λ).
 LEAST_PULL = 1e-4  # a classical loop must be pulled inward this hard, or it is bounded but never settles
 TIMELY_PULL = 0.01  # and this hard on its way to a tolerance: the last 1% of ε is not worth the wait
@@ -81,6 +83,30 @@ class EnergySearch:
 
     def largest(self) -> Edge | None:
         """The edge of what the search can prove."""
+        if self.limit is None:
+            return self._climb(self.natural_lift())
+        free = self._unlimited().largest()
+        if free is None or self.plan(*free):
+            return free
+        # A limit on σ splits the search: the first level keeps within it, or else a radius does.
+        p = self.p
+        highest = float(self.ar.log(p.h_min * self.limit**2 / (p.h_max * p.sigma0**2)))
+        lifts = {*self.likely_lifts(), free.lift, min(free.lift, max(highest - 0.3, 0))}
+        return max(filter(None, map(self._climb, lifts)), default=None)
+
+    def least_lift(self, epsilon: Fraction, lift: float) -> float:
+        """The lowest first level, from this one down, that has a ladder at ε. It gives the least σ."""
+        search = self._unlimited()
+        x = last_passing(lambda x: search.plan(epsilon, -x), -lift, -lift, 0, 2e-5, 0.5)
+        return lift if x is None else -x
+
+    def _unlimited(self) -> EnergySearch:
+        search = copy.copy(self)
+        search.limit = None
+        return search
+
+    def _climb(self, lift: float) -> Edge | None:
+        """The edge at the best first level near this one."""
 
         def edge(start: float, stride: float, tolerance: float) -> float:
             x = last_passing(
@@ -88,13 +114,11 @@ class EnergySearch:
             )
             return -math.inf if x is None else x
 
-        lift, leap, rough = self.natural_lift(), 1.0, 4e-3
+        leap, rough = 1.0, 4e-3
         if (best := edge(-12, 2, rough)) == -math.inf:
             return None
-        if lift and self.plan(_short(best), 0.0):  # the least level may keep σ in bounds with no radius
-            lift = 0.0
-            best = edge(best, 1, rough)
-        while leap > 0.1 and best < 0:  # move the first level while that lets ε grow
+        finest = 0.1 if self.limit is None else 0.01  # the peak is flat, unless a limit cuts it off
+        while leap > finest and best < 0:  # move the first level while that lets ε grow
             for moved in sorted({max(lift - leap, 0), lift + leap} - {lift}):
                 if self.plan(_short(better := min(best + rough, 0)), moved):
                     lift, leap = moved, 2 * leap
@@ -231,24 +255,32 @@ class EnergySearch:
         return None if x is None else level * self.ar.exp(-math.exp(x))
 
     def _filter_ladder(self, step: Step[Any], level: Any) -> list[Window[Any]] | None:
-        """Unbiased loop: fall until the filter has nowhere left to rise."""
+        """Unbiased loop: fall until the filter has nowhere left to rise.
+
+        A longer fall leaves a lower ceiling, and so less ripple. It goes on while that may bring σ within
+        its limit. If it cannot, the result is a ladder that is outside the limit.
+        """
         windows: list[Window[Any]] = []
-        entry, past = step.offset, self.zero
+        entry, past, found = step.offset, self.zero, None
         while len(windows) < MAX_UNBIASED_RUNGS:
             window, closed = self._close(step, level, entry, past, level)
             if closed:
-                return [*windows, window]
+                found = [*windows, window]
+                if self._within_limit(found) or window.rung.ceiling < entry * self.ar.of(1.01):
+                    break
+            if found and windows and not self._within_limit(windows):
+                break
             brief = level * (1 - self.safety)  # a rung so short that the filter barely moves
             window, closed = self._close(step, level, entry, past, brief)
             floor = self._floor(window, window.rung.rate, 0.4) if closed else None
             if floor is None:
-                return None
+                break
             window, closed = self._close(step, level, entry, past, floor)
             if not closed:
-                return None
+                break
             windows.append(window)
             level, entry, past = floor, window.rung.ceiling, max(past, window.rung.signal)
-        return None
+        return found
 
     def _fall(
         self, step: Step[Any], level: Any, settle: bool, insist: bool = True
@@ -266,7 +298,8 @@ class EnergySearch:
             pull, outside = float(rate / self.best_rate), self._outside(window)
             if insist and pull < least and level == top:
                 return None
-            if not outside and not (settle and (pull > before or pull > WORTH_FALLING)):
+            worthwhile = (pull > before or pull > WORTH_FALLING) and level > LOWEST_LEVEL
+            if not outside and not (settle and worthwhile):
                 return windows
             floor = self._floor(window, rate, max(2.0, float(self.ar.log(top / level)) / 8))
             if floor is None or pull < least or len(windows) == MAX_RUNGS:
@@ -282,20 +315,25 @@ class EnergySearch:
 
     def _widest_radius(self, windows: Sequence[Window[Any]]) -> Any:
         """The largest radius that keeps σ within the limit; None if the levels alone do."""
-        if self.limit is None or all(w.reach(None) * (1 + self.safety) < self.limit for w in windows):
+        if self.limit is None:
+            return None
+        if not (wide := [w for w in windows if w.reach(None) * (1 + self.safety) >= self.limit]):
             return None
         step = windows[0].step
         room = self.limit / (self.p.alpha0 * step.stretch) - step.start
-        swing = max(2 * window.ripple + window.rung.remainder for window in windows)
-        return step.start + room / self.headroom - swing
+        swing = max(2 * window.ripple + window.rung.remainder for window in wide)
+        return step.start + room * (1 - self.safety) - swing
 
     def _within_limit(self, windows: Sequence[Window[Any]]) -> Plan | None:
         radius = self._widest_radius(windows)
         if radius is None:
             return Plan(windows, None)
         start = windows[0].step.start
-        fits = radius > start * (1 + self.ar.of(self.ar.noise)) and self._contains(windows, radius)
-        return Plan(windows, radius) if fits else None
+        for share in (1, 0.9, 0.7, 0.4):  # a wide radius fades faster, so it is not always the easiest
+            tried = start + (radius - start) * self.ar.of(share)
+            if tried > start * (1 + self.ar.of(self.ar.noise)) and self._contains(windows, tried):
+                return Plan(windows, tried)
+        return None
 
     def _contains(self, windows: Sequence[Window[Any]], radius: Any) -> bool:
         near = radius * (1 - self.safety)

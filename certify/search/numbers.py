@@ -10,10 +10,10 @@ from fractions import Fraction
 from typing import Any
 
 from ..arithmetic import Ordered
-from ..exact import RESULT_EXPONENT
+from ..exact import LEAST_EPSILON_EXPONENT
 from ..problem import Problem, dither_square
 
-LOG_LEAST_EPSILON = -(RESULT_EXPONENT - 10) * math.log(10)
+LOG_LEAST_EPSILON = -(LEAST_EPSILON_EXPONENT - 10) * math.log(10)
 
 
 class Floats(Ordered[Any]):

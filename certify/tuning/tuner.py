@@ -9,7 +9,7 @@ from fractions import Fraction
 from typing import Any
 
 from ..errors import InputError
-from ..exact import Number, text_up, to_integer, to_text
+from ..exact import INPUT_EXPONENT, Number, round_down, text_up, to_integer, to_text
 from ..files import FilePath, write_text
 from ..problem import MAX_DIMENSION, UNBIASED_KEYS, Problem, choice, dither_square, positive
 from ..problem_file import ProblemSource, from_keys, gather_keys, render
@@ -163,10 +163,20 @@ def _design(
                 try:
                     design = space.design(found.point, found.pace - slower)
                 except InputError:  # a gain is past the limits of a problem file
-                    break
+                    if not space.scales_gains:
+                        break
+                    held = dataclasses.replace(start, k=_nearest_gain(space.draft(found.point, found.pace)))
+                    return _design(held, {*pinned, "k"}, limit, method, progress, first_will_do)
                 if dither_square(design) <= limit**2 and (outcome := check(design, method=method)).proved:
                     return outcome
     return None
+
+
+def _nearest_gain(draft: Problem) -> Fraction:
+    """A short k near the draft's, with which k and the rates, which go as kH_m, fit in a problem file."""
+    most, room, soft = Fraction(10**INPUT_EXPONENT), 1000, draft.hessian[0]
+    k = min(max(draft.k, room / (most * soft)), most / (room * soft))
+    return round_down(min(max(k, 1 / most), most), 3)
 
 
 def _in_the_way(base: Problem, pinned: set[str], limit: Fraction, method: str) -> tuple[str, ...]:

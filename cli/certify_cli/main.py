@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 import json
+import os
 import sys
 from importlib import import_module
 from typing import Any
@@ -68,4 +69,8 @@ def main() -> None:
     """Run the command line. A console that lacks Greek letters gets escapes, not a crash."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
-    commands(prog_name="certify")
+    try:
+        commands(prog_name="certify")
+    except OSError as error:  # files report their own faults, so this is a full disk or the like
+        click.echo(f"error: {error}", err=True)
+        os._exit(BAD_INPUT)  # a normal exit would try to flush standard output again

@@ -154,6 +154,14 @@ def test_the_real_process_on_a_console_without_greek_letters():
     assert run("solve", "problem.toml").startswith(b"PROVED")
 
 
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs a full device")
+def test_a_full_disk_is_an_error_and_not_a_verdict():
+    with open("/dev/full", "w") as full:
+        command = [sys.executable, "-m", "certify_cli", "solve", "problem.toml"]
+        done = subprocess.run(command, stdout=full, stderr=subprocess.PIPE, text=True)
+    assert (done.returncode, done.stderr.count("\n")) == (2, 1)
+
+
 def test_tables_with_simulated_rows(invoke, monkeypatch):
     monkeypatch.setattr("certify.paper_tables._PRINTED", certify.paper_tables._PRINTED[::3])
     shown = invoke("tables --simulate --budget 0.1").stdout

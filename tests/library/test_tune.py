@@ -118,3 +118,10 @@ def test_without_a_design_it_says_what_binds(tmp_path, keys, binds):
 def test_bad_requests(changes, settings, message):
     with pytest.raises(certify.InputError, match=message):
         certify.tune(PLANT | changes, algorithm="unbiased", max_dither=0.5, **settings)
+
+
+def test_a_gain_that_would_pass_the_files_limits_is_held_at_them():
+    huge = {"hessian": [1e30, 1e30], "sigma0": 1e30, "delta_q": 1e30, "tolerance": 1e29}
+    tuning = certify.tune(PLANT | huge, algorithm="unbiased", max_dither=1e30)
+    assert tuning.problem.k == Fraction("1e-30")
+    assert certify.verify(tuning.result.certificate).accepted

@@ -47,6 +47,13 @@ def test_a_tight_sigma_keeps_most_of_the_gain(algorithm):
     assert certify.verify(result.certificate).accepted
 
 
+@pytest.mark.parametrize("max_delay", [0, 5])
+def test_a_limit_on_sigma_costs_little_and_nothing_where_it_is_met(max_delay):
+    free = solved("energy", max_delay=max_delay)
+    assert solved("energy", max_delay=max_delay, sigma=free.sigma).epsilon == free.epsilon
+    assert free.epsilon / 2 < solved("energy", max_delay=max_delay, sigma=2).epsilon < free.epsilon
+
+
 @pytest.mark.parametrize("algorithm", ["unbiased", "classical"])
 def test_every_smaller_step_is_proved_too(algorithm):
     top = solved("energy", algorithm)

@@ -30,6 +30,7 @@ def test_prover_and_checker_agree_on_random_problems(method, seed, decades):
     problem = certify.load_problem(random_keys(seed, decades))
     best = certify.solve(problem, method=method)
     assert accepted(best)
+    assert certify.check(problem, epsilon=best.epsilon, sigma=best.sigma, method=method).proved
     assert accepted(certify.check(problem, epsilon=best.epsilon / 8, method=method))
 
     epsilon = best.epsilon_upper or best.epsilon * 3
@@ -97,6 +98,15 @@ def test_a_failure_names_the_condition_the_term_and_a_step_that_passes(method):
     assert failure.dominant_term in {"paper": ["curvature"], "energy": ["ripple_offset", "resonance"]}[method]
     assert top * Fraction("0.999") < failure.passing_epsilon <= top
     assert certify.check(example(), epsilon=failure.passing_epsilon, method=method).proved
+
+
+@methods
+@pytest.mark.parametrize("algorithm", ["unbiased", "classical"])
+def test_the_least_step_still_has_a_certificate_that_can_be_read(method, algorithm):
+    problem = example(algorithm, 0, delta_q=0)
+    assert accepted(certify.check(problem, epsilon="1e-1500", method=method))
+    with pytest.raises(certify.InputError, match="past the limits"):
+        certify.check(problem, epsilon="9e-1501", method=method)
 
 
 @methods
