@@ -67,6 +67,14 @@ def test_no_run_leaves_its_certified_envelope(seed, method):
 
 
 @pytest.mark.parametrize("seed", SEEDS)
+def test_no_run_leaves_an_envelope_that_starts_just_above_it(seed):
+    problem = random_problem(seed)
+    certificate = certify.solve(problem, sigma=problem.sigma0 * 11 / 10).certificate
+    for run in hard_runs(certificate, certificate.epsilon):
+        assert run.left_envelope is False, run.to_dict()
+
+
+@pytest.mark.parametrize("seed", SEEDS)
 def test_the_same_runs_expose_a_certificate_with_an_inflated_epsilon(seed, monkeypatch):
     certificate = certified(seed, "energy")
     monkeypatch.setattr(simulator, "_cover", lambda *_: certificate)
