@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..errors import InputError, excerpt
-from ..exact import Number, to_fraction, to_integer, to_text
+from ..exact import Number, text_down, to_fraction, to_integer, to_text
 from ..files import FilePath, write_text
 from ..problem import Problem
 from ..problem_file import ProblemSource, load_problem
@@ -213,7 +213,8 @@ class Controller:
         if self._resolution > needed:
             warnings.warn(
                 f"with a resolution of {self._resolution:g} the dither reaches its floor, and the "
-                f"certificate's cover ends, before the tolerance is due. That needs about {needed:.2g}",
+                f"certificate's cover ends, before the tolerance is due. That needs about "
+                f"{text_down(Fraction(needed), 2)}",
                 DitherFloorWarning,
                 stacklevel=3,
             )

@@ -9,7 +9,7 @@ from fractions import Fraction
 from typing import Any
 
 from ..errors import InputError
-from ..exact import INPUT_EXPONENT, Number, round_down, text_up, to_integer, to_text
+from ..exact import INPUT_EXPONENT, Number, round_down, to_integer, to_text
 from ..files import FilePath, write_text
 from ..problem import MAX_DIMENSION, UNBIASED_KEYS, Problem, choice, dither_square, positive
 from ..problem_file import ProblemSource, from_keys, gather_keys, render
@@ -132,7 +132,7 @@ def _obstacle(base: Problem, pinned: Collection[str], limit: Fraction) -> tuple[
             return (key,), f"{key} must exceed the first error, sigma0 = {to_text(base.sigma0)}"
     if "amplitudes" in pinned and ("alpha0" in pinned or not base.unbiased):
         if dither_square(base) > limit**2:
-            return ("max_dither", "amplitudes"), f"the pinned amplitudes exceed max_dither = {text_up(limit)}"
+            return ("max_dither", "amplitudes"), f"the pinned amplitudes exceed max_dither = {to_text(limit)}"
         if base.sigma1 is not None and dither_square(base) >= (base.sigma1 - base.sigma0) ** 2:
             return ("sigma1", "amplitudes"), "sigma0 and the pinned amplitudes together reach sigma1"
     if "lambda" in pinned and "k" in pinned and base.lambda_ >= base.k * base.hessian[0]:

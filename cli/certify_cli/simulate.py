@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import os
+from fractions import Fraction
 from typing import TYPE_CHECKING
 
 import click
 
 import certify
-from certify.exact import to_text
+from certify.exact import text_up, to_text
 from certify.wording import duration
 
 from .common import columns, emit, guard_files, json_option, problem_options, progress, warn
@@ -82,10 +83,8 @@ def _describe(run: Run, written: list[str]) -> str:
     elif run.left_envelope_at is not None:
         envelope = f"LEFT at {when(run.left_envelope_at)}"
     else:
-        envelope = (
-            f"never left; it goes from {run.samples[0].envelope:.4g} to {run.samples[-1].envelope:.4g} "
-            f"(method {run.certificate.method})"
-        )
+        first, final = (text_up(Fraction(run.certificate.envelope(step))) for step in (0, run.steps))
+        envelope = f"never left; it goes from {first} to {final} (method {run.certificate.method})"
     rows = [
         (
             "loop",

@@ -1,4 +1,5 @@
 import json
+import re
 
 import pytest
 
@@ -27,6 +28,14 @@ def test_without_a_plant_it_says_which_one_it_chose(simulate):
     assert result.exit_code == 0
     for phrase in ("not a proof", "hard admissible plant", "0.5, met from step"):
         assert phrase in result.stdout
+
+
+@pytest.mark.parametrize("steps", range(1000, 6000, 1000))
+def test_the_printed_envelope_is_rounded_up(simulate, steps):
+    line = f"problem.toml --max-delay 0 --epsilon 1e-3 --steps {steps}"
+    shown = float(re.search(r"goes from \S+ to (\S+)", simulate(line).stdout)[1])
+    bound = json.loads(simulate(f"{line} --json").stdout)["final_envelope"]
+    assert bound <= shown < bound * 1.001
 
 
 def test_divergence_is_an_answer(simulate):
