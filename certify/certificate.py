@@ -174,8 +174,12 @@ def examine(source: CertificateSource) -> tuple[Verification, Certificate]:
     try:
         outcome = certify_proofs.verify(_as_bytes(source))
     except certify_proofs.Unreadable as error:
-        name = f"{os.fspath(source)}: " if isinstance(source, str | os.PathLike) else ""
-        raise InputError(f"{name}{error}") from None
+        if not isinstance(source, str | os.PathLike):
+            raise InputError(str(error)) from None
+        message = f"{os.fspath(source)}: {error}"
+        if os.fspath(source).lower().endswith((".html", ".htm", ".md")):
+            message += ". If it is a report, save the certificate in its last part, and check that"
+        raise InputError(message) from None
     read = _from_fields(outcome.fields)
     accepted = read if outcome.verdict == "accepted" else None
     return Verification(
@@ -235,10 +239,6 @@ def _as_bytes(source: CertificateSource) -> bytes:
             raise InputError("the certificate must be made of JSON values") from None
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"a certificate is a file name, a mapping or a Certificate, not {excerpt(source)}")
-    if os.fspath(source).lower().endswith((".html", ".htm", ".md")):
-        raise InputError(
-            f"{os.fspath(source)} is a report; save the certificate in its last part, and check that"
-        )
     with reading(source) as file:
         return file.read(MAX_BYTES + 1)
 

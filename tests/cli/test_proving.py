@@ -125,7 +125,6 @@ def test_an_open_comparison_exits_with_3(invoke, monkeypatch):
         ("report problem.toml -o report.pdf", "must end in"),
         ("tune problem.toml --max-dither 0.1", "missing: tolerance"),
         ("tune problem.toml", "Missing option '--max-dither'"),
-        ("verify report.html", "is a report"),
         ("sweep problem.toml --vary k", "KEY=VALUES"),
     ],
 )
@@ -180,6 +179,16 @@ def test_tune_shows_before_and_after_and_writes_what_check_proves(invoke):
     failed = answer(invoke("tune problem.toml --max-dither 1 --tolerance 0.1 --sigma 1 --json"), 1)
     assert failed.keys() >= CLAIMS
     assert failed["binding"] == ["sigma"]
+
+
+def test_a_files_name_only_explains_why_it_is_no_certificate(invoke, folder):
+    (folder / "report.html").write_text("<!DOCTYPE html>")
+    result = invoke("verify report.html --json")
+    assert "is a report" in answer(result, 2)["error"]
+    assert "is a report" in result.stderr
+    assert (folder / "report.html").read_text() == "<!DOCTYPE html>"
+    solved("paper").certificate.save("certificate.md")
+    assert answer(invoke("verify certificate.md --json"))["accepted"]
 
 
 def test_a_report_on_a_rejected_certificate_exits_with_1(invoke, folder):
