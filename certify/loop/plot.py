@@ -15,14 +15,14 @@ if TYPE_CHECKING:
     from .simulator import Run
 
 
-def draw_run(axes: Axes, run: Run, *, label: str = "simulated", color: str = "C0") -> None:
+def draw_run(axes: Axes, run: Run) -> None:
     """Draw the largest error between samples, which thinning cannot hide, and any envelope."""
     shown = [sample for sample in run.samples if 1e-200 < sample.peak_error < 1e200]
     axes.set_yscale("log")
     if not shown:
         axes.set_ylim(0.1, 10)
     steps, peaks = [sample.step for sample in shown], [sample.peak_error for sample in shown]
-    axes.plot(steps, peaks, color=color, linewidth=1.2, label=label)
+    axes.plot(steps, peaks, color="C0", linewidth=1.2, label="simulated")
     if run.diverged:
         axes.plot(steps[-1:], peaks[-1:], "x", color="C3", markersize=8, label="diverged")
     if bounds := [sample for sample in run.samples if 1e-200 < (sample.envelope or 0) < 1e200]:

@@ -77,9 +77,9 @@ class Optimizer:
 
     def _better_lift(self, choice: Choice) -> float | None:
         """The first level that gives a choice the largest ε, unless it is one that was tried."""
-        problem = self.space.draft(choice.point, choice.pace)
-        if self.method != "energy" or not problem.unbiased:
+        if self.method != "energy" or not self.space.base.unbiased:
             return None
+        problem = self.space.draft(choice.point, choice.pace)
         with search_numbers(problem) as ar:
             search = EnergySearch(ar, problem)
             edge = search.largest()
