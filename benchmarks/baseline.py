@@ -12,9 +12,9 @@ from typing import Any
 from mpmath.ctx_iv import MPIntervalContext
 
 from certify import Problem
-from certify.arithmetic import Arithmetic
+from certify.arithmetic.base import Arithmetic
 from certify.theorems.inputs import Inputs
-from certify.theorems.paper import Lemma, Theorem, premises
+from certify.theorems.paper.statement import Lemma, Theorem, premises
 
 
 class PlainIntervals(Arithmetic[Any]):

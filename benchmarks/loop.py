@@ -18,7 +18,7 @@ from timing import best_times
 
 import certify
 from certify.loop.plants import hard_plant
-from certify.problem_file import EXAMPLE
+from certify.problems.file import EXAMPLE
 
 EPSILON = Fraction(1, 10**6)
 

@@ -16,7 +16,7 @@ from baseline import nested_bisection
 from timing import best_times
 
 import certify
-from certify.problem_file import EXAMPLE
+from certify.problems.file import EXAMPLE
 
 CERTIFY = str(Path(sys.executable).with_name("certify"))
 

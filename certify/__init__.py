@@ -12,33 +12,35 @@ from typing import TYPE_CHECKING
 from .version import __version__
 
 if TYPE_CHECKING:
-    from .certificate import Certificate, Verification, load_certificate, verify
+    from .arithmetic.ledger import Condition, Enclosure
+    from .certificates.certificate import Certificate
     from .errors import InputError
-    from .ledger import Condition, Enclosure
     from .loop.controller import Controller, DitherFloorWarning
     from .loop.falsifier import Falsification, falsify
     from .loop.simulator import Run, simulate
-    from .paper_tables import TableRow, tables
-    from .problem import Plant, Problem
-    from .problem_file import init, load_problem
+    from .problems.file import init, load_problem
+    from .problems.problem import Plant, Problem
+    from .proving.checking import Verification, load_certificate, verify
     from .proving.methods import check, solve
-    from .proving.result import Failure, Result
+    from .proving.paper_tables import TableRow, tables
     from .reporting.document import Report, report
     from .sweeping.grid import SweepRow, sweep
+    from .theorems.result import Failure, Result
     from .tuning.tuner import Tuning, tune
 
 _HOMES = {
-    "certificate": ("Certificate", "Verification", "load_certificate", "verify"),
+    "certificates.certificate": ("Certificate",),
+    "proving.checking": ("Verification", "load_certificate", "verify"),
     "errors": ("InputError",),
-    "ledger": ("Condition", "Enclosure"),
+    "arithmetic.ledger": ("Condition", "Enclosure"),
     "loop.controller": ("Controller", "DitherFloorWarning"),
     "loop.falsifier": ("Falsification", "falsify"),
     "loop.simulator": ("Run", "simulate"),
-    "paper_tables": ("TableRow", "tables"),
-    "problem": ("Plant", "Problem"),
-    "problem_file": ("init", "load_problem"),
+    "proving.paper_tables": ("TableRow", "tables"),
+    "problems.problem": ("Plant", "Problem"),
+    "problems.file": ("init", "load_problem"),
     "proving.methods": ("check", "solve"),
-    "proving.result": ("Failure", "Result"),
+    "theorems.result": ("Failure", "Result"),
     "reporting.document": ("Report", "report"),
     "sweeping.grid": ("SweepRow", "sweep"),
     "tuning.tuner": ("Tuning", "tune"),

@@ -9,8 +9,8 @@ import pytest
 from click.testing import CliRunner
 
 import certify
-from certify.exact import round_down, round_up
-from certify.problem_file import KEYS
+from certify.arithmetic.exact import round_down, round_up
+from certify.problems.file import KEYS
 from certify_cli.main import COMMANDS, commands
 from support.problems import example, solved
 

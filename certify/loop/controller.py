@@ -15,16 +15,16 @@ from typing import TYPE_CHECKING, Any, SupportsFloat
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ..arithmetic.exact import Number, text_down, to_fraction, to_integer, to_text
+from ..common.files import FilePath, write_text
 from ..errors import InputError, excerpt
-from ..exact import Number, text_down, to_fraction, to_integer, to_text
-from ..files import FilePath, write_text
-from ..problem import Problem
-from ..problem_file import ProblemSource, load_problem
-from ..syntax import read_table
+from ..problems.file import ProblemSource, load_problem
+from ..problems.problem import Problem
+from ..problems.syntax import read_table
 from .gains import Gains, choose_epsilon, cost_sign
 
 if TYPE_CHECKING:
-    from ..certificate import Certificate
+    from ..certificates.certificate import Certificate
 
 STATE_FORMAT = "es-certify-controller/1"
 
@@ -56,7 +56,7 @@ class Controller:
         epsilon: Number | None = None,
         resolution: Number | None = None,
     ) -> None:
-        from ..certificate import load_source
+        from ..proving.checking import load_source
 
         loaded = load_source(source)
         self._epsilon = choose_epsilon(epsilon, loaded.epsilon)

@@ -12,10 +12,10 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from ..arithmetic.exact import PASTED, to_integer
+from ..common.files import FilePath
 from ..errors import InputError, excerpt
-from ..exact import PASTED, to_integer
-from ..files import FilePath
-from ..problem import MAX_DELAY
+from ..problems.problem import MAX_DELAY
 from .trace import pack, read_trace
 
 DelaySource: TypeAlias = int | FilePath | Iterable[int]

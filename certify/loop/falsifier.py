@@ -14,18 +14,18 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ..arithmetic.exact import Number, round_down, to_integer, to_text
+from ..common.machine import cores
 from ..errors import InputError
-from ..exact import Number, round_down, to_integer, to_text
-from ..machine import cores
-from ..problem import Problem, choice, positive
-from ..problem_file import ProblemSource
+from ..problems.file import ProblemSource
+from ..problems.problem import Problem, choice, positive
 from .delays import NAMED, Delay
 from .plants import Bowl, Shape, broken_assumptions
 from .simulator import MAX_SEED, Run, simulate
 from .stepper import Stepper, escape_radius
 
 if TYPE_CHECKING:
-    from ..certificate import Certificate
+    from ..certificates.certificate import Certificate
 
 CRITERION = (
     "a run diverges when |θ̂ − θ*| exceeds 1e6·√(H_M/H_m) times the largest of sigma0, "
@@ -80,7 +80,7 @@ def falsify(
     `[simulation]` plant, and `delay` to one of "worst", "max", "random" and "zero". `progress` gets
     the fraction of the budget that is spent.
     """
-    from ..certificate import load_source
+    from ..proving.checking import load_source
 
     loaded = load_source(source)
     problem = loaded if isinstance(loaded, Problem) else loaded.problem

@@ -6,9 +6,9 @@ import math
 from dataclasses import dataclass
 from fractions import Fraction
 
+from ..arithmetic.exact import RESULT_EXPONENT, text_down, to_text
 from ..errors import InputError
-from ..exact import RESULT_EXPONENT, text_down, to_text
-from ..problem import Problem, positive
+from ..problems.problem import Problem, positive
 
 _LARGEST_GAIN = 10**100
 

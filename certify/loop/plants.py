@@ -9,9 +9,9 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import NDArray
 
+from ..arithmetic.exact import to_text
 from ..errors import InputError
-from ..exact import to_text
-from ..problem import Plant, Problem
+from ..problems.problem import Plant, Problem
 from .gains import cost_sign
 
 HARD_PLANT = (

@@ -5,9 +5,9 @@ from __future__ import annotations
 import os
 from typing import TYPE_CHECKING
 
-from ..exact import to_text
-from ..files import FilePath
-from ..plotting import new_figure, save_figure
+from ..arithmetic.exact import to_text
+from ..common.files import FilePath
+from ..common.plotting import new_figure, save_figure
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -9,11 +9,11 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from ..arithmetic.exact import Number, to_integer, to_text
+from ..common.files import FilePath, write_text
 from ..errors import InputError, excerpt
-from ..exact import Number, to_integer, to_text
-from ..files import FilePath, write_text
-from ..problem import Plant, Problem
-from ..problem_file import ProblemSource
+from ..problems.file import ProblemSource
+from ..problems.problem import Plant, Problem
 from .delays import Delay, DelaySource
 from .gains import Gains, choose_epsilon
 from .plants import HARD_PLANT, Bowl, broken_assumptions, hard_plant
@@ -21,7 +21,7 @@ from .record import Record
 from .stepper import MAX_STEPS, Stepper, escape_radius
 
 if TYPE_CHECKING:
-    from ..certificate import Certificate
+    from ..certificates.certificate import Certificate
 
 MAX_SEED = 2**63
 
@@ -114,7 +114,7 @@ def simulate(
     `[simulation]` table, else a hard admissible one. Unless `envelope` is false, the run is held
     against the envelope certified at its ε, where there is one. `progress` gets the fraction done.
     """
-    from ..certificate import load_source
+    from ..proving.checking import load_source
 
     loaded = load_source(source)
     problem = loaded if isinstance(loaded, Problem) else loaded.problem

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import InputError
-from ..problem import Problem
+from ..problems.problem import Problem
 from . import kernel
 from .delays import Delay
 from .gains import Gains, cost_sign

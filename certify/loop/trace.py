@@ -13,10 +13,10 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 from numpy.typing import NDArray
 
+from ..arithmetic.exact import PASTED, to_integer
+from ..common.files import FilePath, detect_encoding, reading
 from ..errors import InputError, excerpt
-from ..exact import PASTED, to_integer
-from ..files import FilePath, detect_encoding, reading
-from ..problem import MAX_DELAY
+from ..problems.problem import MAX_DELAY
 
 MAX_ENTRIES = 50_000_000
 MAX_LINE = 2**20

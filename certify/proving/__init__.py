@@ -1,1 +1,1 @@
-"""Proofs of one problem: a search finds witnesses, and intervals decide on them."""
+"""`check`, `solve` and `verify`: the choice between the theorems, and a result in words."""

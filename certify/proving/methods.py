@@ -8,16 +8,18 @@ from fractions import Fraction
 from functools import partial
 from typing import Any, cast
 
-from ..arithmetic import Arithmetic
-from ..certificate import Certificate, Method
+from ..arithmetic.base import Arithmetic
+from ..arithmetic.exact import LEAST_EPSILON_EXPONENT, RESULT_EXPONENT, Number
+from ..arithmetic.ledger import PRECISIONS, Ledger
+from ..certificates.certificate import Certificate, Method
 from ..errors import InputError
-from ..exact import LEAST_EPSILON_EXPONENT, RESULT_EXPONENT, Number
-from ..ledger import PRECISIONS, Ledger
-from ..problem import Problem, choice, positive
-from ..problem_file import ProblemSource, load_problem
+from ..problems.file import ProblemSource, load_problem
+from ..problems.problem import Problem, choice, positive
+from ..theorems import verdicts
+from ..theorems.energy import proof as energy
 from ..theorems.inputs import Inputs, gain_conditions, room_conditions
-from . import energy, paper, verdicts
-from .result import Argument, Result
+from ..theorems.paper import proof as paper
+from ..theorems.result import Argument, Result
 
 RTOL = Fraction(1, 10**9)
 

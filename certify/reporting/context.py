@@ -9,19 +9,19 @@ from collections.abc import Callable, Iterator
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
-from .. import wording
-from ..certificate import bare
+from ..arithmetic.exact import round_nearest, text_down, to_text
+from ..arithmetic.floats import from_log, log_of
+from ..arithmetic.ledger import Ledger
+from ..certificates.certificate import bare
+from ..common.blocks import Bar, Block, Heading, Picture, Table, Text
+from ..common.plotting import decades, label_decades, new_figure
 from ..errors import InputError
-from ..exact import round_nearest, text_down, to_text
-from ..glossary import TERMS
-from ..ledger import Ledger
-from ..plotting import decades, label_decades, new_figure
-from ..problem import MAX_DELAY, Problem
+from ..problems.problem import MAX_DELAY, Problem
+from ..proving import wording
 from ..proving.methods import largest, methods
-from ..proving.result import Result
-from ..proving.verdicts import shares
-from ..search.numbers import from_log, log_of
-from .blocks import Bar, Block, Heading, Picture, Table, Text
+from ..theorems.glossary import TERMS
+from ..theorems.result import Result
+from ..theorems.verdicts import shares
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

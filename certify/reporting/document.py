@@ -12,19 +12,21 @@ from dataclasses import dataclass, field
 from importlib import metadata
 from typing import Any
 
-from .. import wording
-from ..certificate import Certificate, Verification, examine, read_source, refuse_overrides
+from ..certificates.certificate import Certificate
+from ..common.blocks import Block, Code, Formula, Heading, Items, Table, Text
+from ..common.files import FilePath, write_text
 from ..errors import InputError
-from ..files import FilePath, write_text
-from ..problem import Problem
-from ..problem_file import ProblemSource, load_problem
+from ..problems.file import ProblemSource, load_problem
+from ..problems.problem import Problem
+from ..proving import wording
+from ..proving.checking import Verification, examine, read_source, refuse_overrides
 from ..proving.methods import check, largest, methods, restate
-from ..proving.result import Result
-from ..proving.verdicts import replay
+from ..theorems.result import Result
+from ..theorems.verdicts import replay
 from ..version import __version__
-from .blocks import Block, Code, Formula, Heading, Items, Table, Text, render
 from .context import SOLVES, Neighbours, margin_blocks, plot_blocks
 from .proof import proof_blocks
+from .render import render
 from .repairs import repair_blocks
 
 _TEMPLATES = {".html": "report.html", ".htm": "report.html", ".md": "report.md"}

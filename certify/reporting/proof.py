@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterator
 from fractions import Fraction
 
-from ..exact import to_text
-from ..glossary import CONDITIONS
-from ..ledger import Condition, Enclosure, Ledger, enclosure
-from ..problem import Problem
-from ..proving.result import Argument
-from ..wording import end_text
-from .blocks import Block, Formula, Heading, Row, Span, Table, Text
+from ..arithmetic.exact import to_text
+from ..arithmetic.ledger import Condition, Enclosure, Ledger, enclosure
+from ..common.blocks import Block, Formula, Heading, Row, Span, Table, Text
+from ..problems.problem import Problem
+from ..proving.wording import end_text
+from ..theorems.glossary import CONDITIONS
+from ..theorems.result import Argument
 from .symbols import SYMBOLS, symbol
 from .typeset import Typesetter
 

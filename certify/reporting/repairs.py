@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterator
 from fractions import Fraction
 
-from ..certificate import bare
-from ..exact import text_down, to_text
-from ..problem import Problem
+from ..arithmetic.exact import text_down, to_text
+from ..certificates.certificate import bare
+from ..common.blocks import Block, Formula, Heading, Row, Table, Text
+from ..problems.problem import Problem
 from ..proving.methods import solve
-from ..proving.paper import as_printed, prove
-from ..proving.result import Result
-from ..wording import end_text
-from .blocks import Block, Formula, Heading, Row, Table, Text
+from ..proving.wording import end_text
+from ..theorems.paper.proof import as_printed, prove
+from ..theorems.result import Result
 from .proof import span
 from .symbols import symbol
 

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
 
-from ..arithmetic import Arithmetic
-from ..exact import to_text
+from ..arithmetic.base import Arithmetic
+from ..arithmetic.exact import to_text
 from .symbols import SYMBOLS, symbol
 
 BREAK = r"\allowbreak "  # a line may end here

@@ -11,15 +11,15 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, TypeAlias
 
-from ..certificate import claims
+from ..arithmetic.exact import round_nearest, to_fraction, to_integer, to_text
+from ..arithmetic.floats import from_log, log_of
+from ..certificates.certificate import claims
+from ..common.machine import cores
 from ..errors import InputError, excerpt
-from ..exact import round_nearest, to_fraction, to_integer, to_text
-from ..machine import cores
-from ..problem import MAX_DIMENSION, UNBIASED_KEYS, Problem, choice, positive, split_list, vector
-from ..problem_file import KEYS, ProblemSource, from_keys, gather_keys, known_keys
+from ..problems.file import KEYS, ProblemSource, from_keys, gather_keys, known_keys
+from ..problems.problem import MAX_DIMENSION, UNBIASED_KEYS, Problem, choice, positive, split_list, vector
+from ..problems.syntax import unique_keys
 from ..proving.methods import largest, methods
-from ..search.numbers import from_log, log_of
-from ..syntax import unique_keys
 
 Value: TypeAlias = Fraction | str
 

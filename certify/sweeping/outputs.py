@@ -10,9 +10,9 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from fractions import Fraction
 
+from ..common.files import keep_mode
+from ..common.plotting import decades, label_decades, new_figure, plot_format, save_figure
 from ..errors import InputError
-from ..files import keep_mode
-from ..plotting import decades, label_decades, new_figure, plot_format, save_figure
 from .grid import SweepRow, Value, value_text
 
 _COLUMNS = (

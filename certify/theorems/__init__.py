@@ -1,1 +1,1 @@
-"""The theorems, as formulas over any `Arithmetic`. Their statements and proofs are in proofs/."""
+"""The theorems, each in a folder, and what they share. Their written proofs are in proofs/."""

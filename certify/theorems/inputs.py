@@ -5,8 +5,8 @@ from __future__ import annotations
 from fractions import Fraction
 from typing import Generic
 
-from ..arithmetic import Arithmetic, N
-from ..problem import Problem
+from ..arithmetic.base import Arithmetic, N
+from ..problems.problem import Problem
 
 
 class Inputs(Generic[N]):

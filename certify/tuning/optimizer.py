@@ -7,12 +7,12 @@ from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from ..certificate import Method
-from ..problem import Problem
-from ..search.energy import EnergySearch
-from ..search.numbers import search_numbers
-from ..search.paper import PaperSearch
-from ..search.scalar import last_passing
+from ..arithmetic.scalar import last_passing
+from ..certificates.certificate import Method
+from ..problems.problem import Problem
+from ..theorems.energy.search import EnergySearch
+from ..theorems.numbers import search_numbers
+from ..theorems.paper.search import PaperSearch
 from .space import Axis, Space
 
 Point = Mapping[str, float]

@@ -14,9 +14,9 @@ from collections.abc import Collection, Mapping
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from ..exact import round_down, round_up
-from ..problem import Problem, dither_square
-from ..search.numbers import from_log, log_of
+from ..arithmetic.exact import round_down, round_up
+from ..arithmetic.floats import from_log, log_of
+from ..problems.problem import Problem, dither_square
 
 GAINS = ("k", "lambda", "omega_h")
 CONTROLLER_KEYS = ("epsilon", *GAINS, "alpha0", "amplitudes")

@@ -8,14 +8,14 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
+from ..arithmetic.exact import INPUT_EXPONENT, Number, round_down, to_integer, to_text
+from ..common.files import FilePath, write_text
 from ..errors import InputError
-from ..exact import INPUT_EXPONENT, Number, round_down, to_integer, to_text
-from ..files import FilePath, write_text
-from ..problem import MAX_DIMENSION, UNBIASED_KEYS, Problem, choice, dither_square, positive
-from ..problem_file import ProblemSource, from_keys, gather_keys, render
+from ..problems.file import ProblemSource, from_keys, gather_keys, render
+from ..problems.problem import MAX_DIMENSION, UNBIASED_KEYS, Problem, choice, dither_square, positive
+from ..problems.syntax import plain_key
 from ..proving.methods import check, largest, methods
-from ..proving.result import Result
-from ..syntax import plain_key
+from ..theorems.result import Result
 from .optimizer import Optimizer
 from .space import CONTROLLER_KEYS, Space
 

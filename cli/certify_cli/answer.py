@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from certify import wording
+from certify.proving import wording
 
 from .common import EXIT_STATUS, columns, emit, paragraph, warn
 

@@ -15,7 +15,7 @@ from typing import Any, TypeVar
 import click
 
 from certify.errors import InputError
-from certify.problem_file import KEYS
+from certify.problems.file import KEYS
 
 F = TypeVar("F", bound=Callable[..., Any])
 

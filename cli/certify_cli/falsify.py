@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 import click
 
 import certify
-from certify.exact import to_text
-from certify.files import write_text
-from certify.problem_file import render
+from certify.arithmetic.exact import to_text
+from certify.common.files import write_text
+from certify.problems.file import render
 
 from .common import columns, emit, guard_files, json_option, problem_options, progress, warn
 
@@ -46,7 +46,7 @@ def command(
     Example:
       certify falsify problem.toml --budget 20 -o witness.toml
     """
-    from certify.certificate import load_source
+    from certify.proving.checking import load_source
 
     guard_files([source], [output])
     loaded = load_source(source, **keys)

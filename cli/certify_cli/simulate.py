@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING
 import click
 
 import certify
-from certify.exact import text_up, to_text
-from certify.wording import duration
+from certify.arithmetic.exact import text_up, to_text
+from certify.proving.wording import duration
 
 from .common import columns, emit, guard_files, json_option, problem_options, progress, warn
 
@@ -53,8 +53,8 @@ def command(
     Example:
       certify simulate problem.toml --epsilon 1e-5 --steps 2e7 --delay random --plot run.png
     """
-    from certify.certificate import load_source
-    from certify.plotting import plot_format
+    from certify.common.plotting import plot_format
+    from certify.proving.checking import load_source
 
     guard_files([source, delay if os.path.isfile(delay) else None], [csv, plot])
     if plot is not None:

@@ -14,9 +14,9 @@ from typing import TYPE_CHECKING, Any
 import click
 
 import certify
+from certify.arithmetic.exact import text_down, text_up
 from certify.errors import InputError
-from certify.exact import text_down, text_up
-from certify.syntax import unique_keys
+from certify.problems.syntax import unique_keys
 
 from .common import INTERRUPTED, guard_files, json_option, method_option, problem_options, progress, warn
 

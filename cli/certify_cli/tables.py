@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING
 import click
 
 import certify
-from certify.exact import text_down, text_up, to_text
-from certify.wording import end_text
+from certify.arithmetic.exact import text_down, text_up, to_text
+from certify.proving.wording import end_text
 
 from .common import columns, emit, json_option, paragraph, progress
 

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 import click
 
 import certify
-from certify import wording
-from certify.exact import text_up, to_text
+from certify.arithmetic.exact import text_up, to_text
+from certify.proving import wording
 
 from .common import (
     EXIT_STATUS,

@@ -10,7 +10,7 @@ from fractions import Fraction
 import pytest
 
 import certify
-import certify.paper_tables
+import certify.proving.paper_tables
 from certify_cli.main import COMMANDS
 from support.problems import solved
 
@@ -103,7 +103,7 @@ def test_a_proof_that_is_of_little_use_says_what_would_help(invoke, q0, hinted):
 
 def test_an_open_comparison_exits_with_3(invoke, monkeypatch):
     epsilon = solved("paper").certificate.to_dict()["epsilon"]
-    monkeypatch.setattr("certify.ledger.PRECISIONS", (24,))
+    monkeypatch.setattr("certify.arithmetic.ledger.PRECISIONS", (24,))
     result = invoke(f"check problem.toml --method paper --epsilon {epsilon}")
     assert (result.exit_code, result.stdout[:9]) == (3, "UNDECIDED")
 
@@ -162,7 +162,7 @@ def test_a_full_disk_is_an_error_and_not_a_verdict():
 
 
 def test_tables_with_simulated_rows(invoke, monkeypatch):
-    monkeypatch.setattr("certify.paper_tables._PRINTED", certify.paper_tables._PRINTED[::3])
+    monkeypatch.setattr("certify.proving.paper_tables._PRINTED", certify.proving.paper_tables._PRINTED[::3])
     shown = invoke("tables --simulate --budget 0.1").stdout
     assert len(re.findall(r"repairs\? +yes", shown)) == 2
     assert "evidence, not proofs" in shown

@@ -81,7 +81,7 @@ def test_members(name):
 
 def test_a_proof_loads_no_heavy_library():
     code = (
-        "import sys, certify; from certify.problem_file import EXAMPLE; certify.solve(EXAMPLE);"
+        "import sys, certify; from certify.problems.file import EXAMPLE; certify.solve(EXAMPLE);"
         "print(*{'numpy', 'scipy', 'numba', 'matplotlib', 'jinja2', 'flint'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).split() == []

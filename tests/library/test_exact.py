@@ -6,8 +6,16 @@ import numpy as np
 import pytest
 
 from certify import InputError
-from certify.exact import count_text, count_up, magnitude, round_down, round_up, to_fraction, to_text
-from certify.ledger import enclose
+from certify.arithmetic.exact import (
+    count_text,
+    count_up,
+    magnitude,
+    round_down,
+    round_up,
+    to_fraction,
+    to_text,
+)
+from certify.arithmetic.ledger import enclose
 
 
 def rationals(count, seed=0):

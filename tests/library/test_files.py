@@ -3,7 +3,7 @@ import os
 import pytest
 
 from certify import InputError
-from certify.files import write_text, writing
+from certify.common.files import write_text, writing
 
 
 @pytest.mark.parametrize("failure", [KeyboardInterrupt, RuntimeError, OSError(28, "No space left on device")])

@@ -7,9 +7,9 @@ from fractions import Fraction
 import pytest
 from flint import arb, ctx, fmpq
 
-from certify.dual import Dual
-from certify.intervals import FARTHEST, Interval, Intervals, Undecided
-from certify.ledger import PRECISIONS, decide
+from certify.arithmetic.dual import Dual
+from certify.arithmetic.intervals import FARTHEST, Interval, Intervals, Undecided
+from certify.arithmetic.ledger import PRECISIONS, decide
 
 
 def draw(rng, ar, positive=False):

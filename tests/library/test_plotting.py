@@ -3,7 +3,7 @@ from fractions import Fraction
 
 import pytest
 
-from certify.plotting import decades, label_decades, new_figure
+from certify.common.plotting import decades, label_decades, new_figure
 
 
 @pytest.mark.parametrize(("low", "high"), [(-4.9, -3.1), (-4.2, -3.9), (-700.01, -700), (0.2, 0.9)])

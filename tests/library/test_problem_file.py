@@ -6,7 +6,7 @@ from fractions import Fraction
 import pytest
 
 import certify
-from certify.problem_file import render
+from certify.problems.file import render
 from support.problems import example, random_keys
 
 TOML = """\

@@ -11,8 +11,8 @@ from math import inf, log, pi, sin, sqrt
 import numpy as np
 import pytest
 
-from certify.search.numbers import Floats
-from certify.theorems.energy import Ladder, Rung, Step, conclude, premises
+from certify.arithmetic.floats import Floats
+from certify.theorems.energy.statement import Ladder, Rung, Step, conclude, premises
 from certify.theorems.inputs import Inputs
 from support.energy_trials import random_problem
 

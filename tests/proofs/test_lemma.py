@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 import certify
-from certify.search.numbers import Floats
+from certify.arithmetic.floats import Floats
 from certify.theorems.inputs import Inputs
-from certify.theorems.paper import Lemma
+from certify.theorems.paper.statement import Lemma
 
 K, H_MIN, H_MAX = 0.7, 1e-6, 3.0
 ROUNDING = 1e-11

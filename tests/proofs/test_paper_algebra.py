@@ -8,9 +8,9 @@ import sympy as sp
 
 import certify
 import paper_algebra
-from certify.search.numbers import Floats
+from certify.arithmetic.floats import Floats
 from certify.theorems.inputs import Inputs
-from certify.theorems.paper import Lemma, Theorem
+from certify.theorems.paper.statement import Lemma, Theorem
 
 
 @pytest.mark.parametrize("identity", paper_algebra.IDENTITIES, ids=lambda identity: identity.__name__)

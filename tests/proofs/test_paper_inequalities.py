@@ -13,9 +13,9 @@ import numpy as np
 import pytest
 
 import certify
-from certify.search.numbers import Floats
+from certify.arithmetic.floats import Floats
 from certify.theorems.inputs import Inputs
-from certify.theorems.paper import Lemma, Theorem, premises
+from certify.theorems.paper.statement import Lemma, Theorem, premises
 
 ROUNDING = 1e-9
 KINDS = [(algorithm, delayed) for algorithm in ("classical", "unbiased") for delayed in (False, True)]

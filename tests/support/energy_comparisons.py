@@ -9,8 +9,8 @@ import copy
 
 import numpy as np
 
-from certify.search.numbers import Floats
-from certify.theorems.energy import Rung, Window
+from certify.arithmetic.floats import Floats
+from certify.theorems.energy.statement import Rung, Window
 from support.energy_runs import apply, energy, size
 
 

@@ -6,9 +6,9 @@ from fractions import Fraction
 import numpy as np
 
 import certify
-from certify.search.energy import EnergySearch
-from certify.search.numbers import Floats
-from certify.theorems.energy import Rung, Step, Window, conclude, premises
+from certify.arithmetic.floats import Floats
+from certify.theorems.energy.search import EnergySearch
+from certify.theorems.energy.statement import Rung, Step, Window, conclude, premises
 from certify.theorems.inputs import Inputs
 from support.energy_comparisons import Parts, Recorder, all_of_one_window, within_rung
 from support.energy_runs import (

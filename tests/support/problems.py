@@ -6,7 +6,7 @@ import random
 from typing import NamedTuple
 
 import certify
-from certify.problem_file import EXAMPLE
+from certify.problems.file import EXAMPLE
 
 
 class Row(NamedTuple):

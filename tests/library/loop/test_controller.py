@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import certify
-from certify.problem_file import EXAMPLE
+from certify.problems.file import EXAMPLE
 from support.problems import solved
 
 START = [1.3, 3.5, 0.5]

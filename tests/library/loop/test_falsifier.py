@@ -4,7 +4,7 @@ from fractions import Fraction
 import pytest
 
 import certify
-from certify.problem_file import EXAMPLE
+from certify.problems.file import EXAMPLE
 
 
 @pytest.fixture(autouse=True)

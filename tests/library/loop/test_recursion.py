@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import certify
-from certify.problem_file import EXAMPLE
+from certify.problems.file import EXAMPLE
 
 
 def lopsided(algorithm, goal, n, max_delay):

@@ -16,7 +16,7 @@ from certify.loop.plants import Shape, hard_plant
 from certify.loop.plot import draw_run
 from certify.loop.record import Record
 from certify.loop.stepper import Stretch
-from certify.problem_file import EXAMPLE
+from certify.problems.file import EXAMPLE
 
 BARE = dict(EXAMPLE, simulation=None)
 

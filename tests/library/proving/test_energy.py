@@ -5,8 +5,8 @@ from fractions import Fraction
 import pytest
 
 import certify
-from certify.proving.energy import prove
-from certify.theorems.energy import Ladder
+from certify.theorems.energy.proof import prove
+from certify.theorems.energy.statement import Ladder
 from support import single_level
 from support.problems import ROW_NAMES, ROWS, random_keys, solved
 

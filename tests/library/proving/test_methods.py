@@ -10,7 +10,7 @@ import mpmath
 import pytest
 
 import certify
-from certify.exact import to_text
+from certify.arithmetic.exact import to_text
 from support.problems import example, random_keys, solved
 
 methods = pytest.mark.parametrize("method", ["paper", "energy"])

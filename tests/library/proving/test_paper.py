@@ -5,7 +5,7 @@ from fractions import Fraction
 import pytest
 
 import certify
-from certify.proving.paper import bracket, prove
+from certify.theorems.paper.proof import bracket, prove
 from support.problems import ROW_NAMES, ROWS, example, solved
 
 rows = pytest.mark.parametrize("row", ROWS, ids=ROW_NAMES)

@@ -5,10 +5,10 @@ import re
 
 import pytest
 
-from certify.glossary import CONDITIONS, TERMS
-from certify.proving.verdicts import replay
 from certify.reporting.symbols import symbol
 from certify.reporting.typeset import BREAK, Typesetter
+from certify.theorems.glossary import CONDITIONS, TERMS
+from certify.theorems.verdicts import replay
 from support.problems import solved
 
 WORDS = {

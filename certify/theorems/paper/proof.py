@@ -8,18 +8,19 @@ from fractions import Fraction
 from functools import partial
 from typing import Any, TypeVar
 
-from ..arithmetic import Arithmetic, N
-from ..dual import Dual
-from ..exact import count_up, magnitude, round_down, round_up
-from ..intervals import Intervals, Undecided
-from ..ledger import PRECISIONS, Enclosure, Ledger, decide, enclose
-from ..problem import Problem, dither_square
-from ..search.numbers import log_of, search_numbers
-from ..search.paper import PaperSearch
-from ..theorems.inputs import Inputs, limit_conditions
-from ..theorems.paper import Lemma, Reach, Theorem, conclude, premises
-from . import verdicts
-from .result import Printed, Result
+from ...arithmetic.base import Arithmetic, N
+from ...arithmetic.dual import Dual
+from ...arithmetic.exact import count_up, magnitude, round_down, round_up
+from ...arithmetic.floats import log_of
+from ...arithmetic.intervals import Intervals, Undecided
+from ...arithmetic.ledger import PRECISIONS, Enclosure, Ledger, decide, enclose
+from ...problems.problem import Problem, dither_square
+from .. import verdicts
+from ..inputs import Inputs, limit_conditions
+from ..numbers import search_numbers
+from ..result import Printed, Result
+from .search import PaperSearch
+from .statement import Lemma, Reach, Theorem, conclude, premises
 
 L = TypeVar("L")
 H = TypeVar("H")

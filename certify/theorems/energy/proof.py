@@ -8,17 +8,17 @@ from functools import partial, reduce
 from itertools import chain
 from typing import Any
 
-from ..arithmetic import Arithmetic, N
-from ..exact import MAX_DIGITS, count_up, round_down, round_up
-from ..intervals import Interval, Intervals, Undecided
-from ..ledger import Ledger, decide
-from ..problem import Problem
-from ..search.energy import Edge, EnergySearch, Plan
-from ..search.numbers import search_numbers
-from ..theorems.energy import Ladder, Stage, Step, conclude, premises
-from ..theorems.inputs import Inputs, limit_conditions
-from . import verdicts
-from .result import Result
+from ...arithmetic.base import Arithmetic, N
+from ...arithmetic.exact import MAX_DIGITS, count_up, round_down, round_up
+from ...arithmetic.intervals import Interval, Intervals, Undecided
+from ...arithmetic.ledger import Ledger, decide
+from ...problems.problem import Problem
+from .. import verdicts
+from ..inputs import Inputs, limit_conditions
+from ..numbers import search_numbers
+from ..result import Result
+from .search import Edge, EnergySearch, Plan
+from .statement import Ladder, Stage, Step, conclude, premises
 
 
 def argue(

@@ -9,12 +9,13 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from ..exact import round_down, round_up
-from ..problem import Problem
-from ..theorems.energy import Ladder, Rung, Step, Window, duration, premises
-from ..theorems.inputs import Inputs
-from .numbers import LOG_LEAST_EPSILON, Floats, efolds, from_log, sigma_limit
-from .scalar import last_passing
+from ...arithmetic.exact import round_down, round_up
+from ...arithmetic.floats import Floats, from_log
+from ...arithmetic.scalar import last_passing
+from ...problems.problem import Problem
+from ..inputs import Inputs
+from ..numbers import LOG_LEAST_EPSILON, efolds, sigma_limit
+from .statement import Ladder, Rung, Step, Window, duration, premises
 
 MAX_RUNGS = 400
 MAX_UNBIASED_RUNGS = 40

@@ -12,8 +12,8 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import Generic, NamedTuple, TypeVar
 
-from ..arithmetic import N
-from .inputs import Inputs, gain_conditions
+from ...arithmetic.base import N
+from ..inputs import Inputs, gain_conditions
 
 W = TypeVar("W")
 

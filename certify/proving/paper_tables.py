@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from .exact import Number, to_text
-from .problem_file import EXAMPLE, load_problem
-from .proving.methods import check, solve
-from .proving.result import Result
+from ..arithmetic.exact import Number, to_text
+from ..problems.file import EXAMPLE, load_problem
+from ..theorems.result import Result
+from .methods import check, solve
 
 # What the paper prints: loop, D_M, σ, ε*, 1 − rate, and the ε* of its "Simulation" row.
 _PRINTED = (
@@ -59,7 +59,7 @@ def tables(
     for algorithm, delay, sigma, epsilon, decay, simulated in _PRINTED:
         problem, diverging = load_problem(EXAMPLE, algorithm=algorithm, max_delay=delay), None
         if simulate:
-            from .loop.falsifier import falsify
+            from ..loop.falsifier import falsify
 
             diverging = falsify(problem, budget=budget, fixed_plant=True, delay="random").epsilon
         printed = check(problem, epsilon=epsilon, sigma=sigma, method="paper")

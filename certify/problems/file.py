@@ -9,9 +9,9 @@ from collections.abc import Collection, Mapping
 from fractions import Fraction
 from typing import Any, TypeAlias
 
-from .errors import InputError, excerpt
-from .exact import to_fraction, to_integer
-from .files import FilePath, write_text
+from ..arithmetic.exact import to_fraction, to_integer
+from ..common.files import FilePath, write_text
+from ..errors import InputError, excerpt
 from .problem import MAX_DIMENSION, UNBIASED_KEYS, Plant, Problem, choice, vector
 from .syntax import read_table, unique_keys
 

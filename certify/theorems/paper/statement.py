@@ -11,9 +11,9 @@ from fractions import Fraction
 from functools import cache
 from typing import Generic, NamedTuple
 
-from ..arithmetic import N
-from ..problem import slow_period
-from .inputs import Inputs, gain_conditions
+from ...arithmetic.base import N
+from ...problems.problem import slow_period
+from ..inputs import Inputs, gain_conditions
 
 
 def premises(p: Inputs[N], epsilon: Fraction, printed: bool = False) -> bool:

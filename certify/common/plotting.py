@@ -7,8 +7,8 @@ import os
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
-from .errors import InputError
-from .exact import to_text
+from ..arithmetic.exact import to_text
+from ..errors import InputError
 from .files import FilePath, writing
 
 if TYPE_CHECKING:

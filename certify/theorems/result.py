@@ -7,11 +7,11 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, TypeAlias
 
-from ..arithmetic import Arithmetic
-from ..certificate import Certificate, Method, claims
-from ..exact import to_text
-from ..ledger import Condition, Enclosure, Verdict
-from ..problem import Problem
+from ..arithmetic.base import Arithmetic
+from ..arithmetic.exact import to_text
+from ..arithmetic.ledger import Condition, Enclosure, Verdict
+from ..certificates.certificate import Certificate, Method, claims
+from ..problems.problem import Problem
 
 # A proof that can be stated again in other numbers: one arithmetic for all, one for its rational conditions.
 Argument: TypeAlias = Callable[[Arithmetic[Any], Arithmetic[Any]], object]

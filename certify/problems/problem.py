@@ -11,8 +11,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, Literal
 
-from .errors import InputError, excerpt
-from .exact import INPUT_EXPONENT, RESULT_EXPONENT, Number, to_fraction, to_integer, to_text
+from ..arithmetic.exact import INPUT_EXPONENT, RESULT_EXPONENT, Number, to_fraction, to_integer, to_text
+from ..errors import InputError, excerpt
 
 MAX_DIMENSION = 200
 MAX_DELAY = 10**9

@@ -9,7 +9,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import TypeAlias
 
-from .errors import InputError, excerpt
+from ..errors import InputError, excerpt
 
 Number: TypeAlias = int | float | str | Fraction | Decimal
 

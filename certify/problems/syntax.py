@@ -9,9 +9,9 @@ import tomllib
 from collections.abc import Iterable
 from typing import Any
 
-from .errors import InputError, excerpt
-from .exact import PASTED
-from .files import FilePath, read_text
+from ..arithmetic.exact import PASTED
+from ..common.files import FilePath, read_text
+from ..errors import InputError, excerpt
 from .problem import refuse_decimal_comma
 
 MAX_DEPTH = 8

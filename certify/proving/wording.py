@@ -6,12 +6,12 @@ import math
 from decimal import Decimal
 from fractions import Fraction
 
-from .certificate import Certificate
-from .exact import round_nearest, text_down, text_up, to_text
-from .glossary import TERMS
-from .ledger import Condition
-from .problem import Problem
-from .proving.result import Result
+from ..arithmetic.exact import round_nearest, text_down, text_up, to_text
+from ..arithmetic.ledger import Condition
+from ..certificates.certificate import Certificate
+from ..problems.problem import Problem
+from ..theorems.glossary import TERMS
+from ..theorems.result import Result
 
 NOT_UNSTABLE = "The conditions are only sufficient: this does not mean that the loop is unstable."
 

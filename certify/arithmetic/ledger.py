@@ -8,7 +8,7 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from fractions import Fraction
 from typing import Any, Literal, NamedTuple, TypeAlias, TypeVar
 
-from .arithmetic import Ordered
+from .base import Ordered
 from .intervals import Interval, Intervals, Undecided
 
 Verdict: TypeAlias = Literal["proved", "not-proved", "undecided"]

@@ -7,12 +7,13 @@ from collections.abc import Callable, Iterator
 from fractions import Fraction
 from typing import Any
 
-from ..exact import MAX_DIGITS, round_down, round_up
-from ..problem import Problem
-from ..theorems.inputs import Inputs
-from ..theorems.paper import Lemma, Theorem, premises
-from .numbers import LOG_LEAST_EPSILON, Floats, efolds, from_log, sigma_limit
-from .scalar import last_below_zero, minimize
+from ...arithmetic.exact import MAX_DIGITS, round_down, round_up
+from ...arithmetic.floats import Floats, from_log
+from ...arithmetic.scalar import last_below_zero, minimize
+from ...problems.problem import Problem
+from ..inputs import Inputs
+from ..numbers import LOG_LEAST_EPSILON, efolds, sigma_limit
+from .statement import Lemma, Theorem, premises
 
 
 class PaperSearch:

@@ -23,7 +23,7 @@ from typing import Any
 
 from mpmath import libmp
 
-from .arithmetic import Arithmetic
+from .base import Arithmetic
 
 FARTHEST = 12_000  # endpoints beyond 2^±FARTHEST are not written out as rationals
 

@@ -6,12 +6,12 @@ import dataclasses
 from fractions import Fraction
 from typing import Any
 
-from ..certificate import Certificate, Method, bare
-from ..exact import count_up, round_down, round_up, text_down
-from ..glossary import CONDITIONS, TERMS
-from ..intervals import Interval, Intervals
-from ..ledger import Condition, Ledger, decide
-from ..problem import Problem
+from ..arithmetic.exact import count_up, round_down, round_up, text_down
+from ..arithmetic.intervals import Interval, Intervals
+from ..arithmetic.ledger import Condition, Ledger, decide
+from ..certificates.certificate import Certificate, Method, bare
+from ..problems.problem import Problem
+from .glossary import CONDITIONS, TERMS
 from .result import Argument, Failure, Result
 
 

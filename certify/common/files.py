@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import BinaryIO, TypeAlias
 
-from .errors import InputError
+from ..errors import InputError
 
 FilePath: TypeAlias = str | os.PathLike[str]
 

@@ -1,0 +1,1 @@
+"""Numbers: exact rationals, intervals and duals that prove, floats that search, and a proof's ledger."""

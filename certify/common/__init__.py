@@ -1,0 +1,1 @@
+"""What several commands share, and knows nothing of extremum seeking."""

@@ -1,0 +1,1 @@
+"""A problem, its keys, and reading them from files."""

@@ -1,0 +1,1 @@
+"""The energy bound, this project's own theorem for the sinusoidal loops."""

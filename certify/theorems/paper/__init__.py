@@ -1,0 +1,1 @@
+"""The theorems of Jbara, Fridman and Yang, repaired."""
