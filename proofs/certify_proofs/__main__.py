@@ -21,6 +21,22 @@ def _exactly(x: Fraction) -> str:
     return f"{decimal:g}" if Fraction(decimal) == x else f"({x})"
 
 
+def _terms(fields: dict[str, Any]) -> Iterator[str]:
+    """Which plants the claims are about, and what their words mean."""
+    problem = fields["problem"]
+    yield "The claims are about the plants, with their delays, that the problem admits."
+    if fields["method"] == "paper":
+        yield "Only the paper's plant counts: one fixed quadratic, no noise, whole delays, no averaging."
+    if "optimum" in fields:
+        yield "The optimum is the best point of the shrunk box, which is one amplitude inside each limit."
+        yield "That holds for sigma0 and sigma1 too. It need not be the plant's own optimum."
+    elif "lower" in problem:
+        radius = _exactly(problem["sigma1"])
+        yield f"Assumed, not proved: the ball of radius sigma1 = {radius} about the optimum lies in the box."
+    if "scales" in problem:
+        yield "Distances are in scales: each input is divided by its entry of `scales`."
+
+
 def _claims(fields: dict[str, Any]) -> Iterator[str]:
     """The section "What it claims" of docs/certificate.md."""
     own, problem = (
@@ -28,13 +44,21 @@ def _claims(fields: dict[str, Any]) -> Iterator[str]:
         for part in (fields, fields["problem"])
     )
     sigma, tau, bound = own["sigma"], own["steps_per_efold"], own.get("ultimate_bound")
-    yield f"For every plant and delay sequence of the problem, and every epsilon in (0, {own['epsilon']}]:"
+    yield from _terms(fields)
+    if fields.get("scope", "up-to-epsilon") == "up-to-epsilon":
+        yield f"For every such plant, and every epsilon in (0, {own['epsilon']}], each with its own period:"
+    else:
+        yield f"For every such plant, at epsilon = {own['epsilon']} only:"
     if bound is None:
         yield f"  |error(j)| <= {sigma} (1 - {problem['lambda']} epsilon)^j at every step j"
     else:
         yield f"  |error(j)| <= {sigma} at every step j, and limsup |error(j)| <= {bound}"
+    if "sigma" in problem:
+        yield f"  sigma = {sigma} is within the problem's limit of {problem['sigma']}"
     if "sigma1" in problem:
         yield f"  every input stays within {problem['sigma1']} of the optimum"
+    if "lower" in fields["problem"]:
+        yield "  every input stays in the box"
     yield f"At epsilon = {own['epsilon']}, where the period is {own['period']}:"
     if bound is None:
         yield f"  |error(j)| <= {sigma} exp(-j/{tau})"
@@ -46,7 +70,12 @@ def _claims(fields: dict[str, Any]) -> Iterator[str]:
     if "steps_to_tolerance" in own:
         yield f"  |error(j)| <= {problem['tolerance']} from step {own['steps_to_tolerance']} on"
     if "epsilon_upper" in own:
-        yield f"From epsilon = {own['epsilon_upper']} up, the paper's theorem proves nothing here."
+        limits = [f"{key} = {problem[key]}" for key in ("sigma", "sigma1", "tolerance") if key in problem]
+        yield f"From epsilon = {own['epsilon_upper']} up:"
+        yield "  no sigma meets the conditions of the paper's repaired theorem"
+        if limits:
+            yield f"  within the problem's own limits ({', '.join(limits)}); without them it may prove more"
+        yield "  (this is a fact about that theorem only: the loop may well be stable there)"
 
 
 def _judge(path: str) -> tuple[str, str]:

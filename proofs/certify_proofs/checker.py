@@ -1,33 +1,26 @@
 """Runs a certificate's checks, at rising precision until they are decided."""
 
 import threading
-from collections.abc import Mapping
 from fractions import Fraction
-from typing import Any, Protocol
+from typing import Any
 
 from flint import ctx, fmpq
 
-from . import energy, loop, paper
-from .comparisons import NamedChecks
+from .comparisons import NamedChecks, all_of, at_least, at_most, fact
+from .descent import DESCENT
+from .energy import ENERGY
+from .keys import read
+from .loop import Loop
 from .outcome import Outcome
-from .reader import Keys, read
+from .paper import PAPER
 
-
-class Method(Protocol):
-    """A theorem's module: the keys it adds to a certificate, its premises, and the rest of its checks."""
-
-    def keys(self, unbiased: bool, present: Mapping[str, object]) -> Keys: ...
-    def premises(self, p: loop.Loop, eps: fmpq) -> NamedChecks: ...
-    def conditions(self, p: loop.Loop, claims: Mapping[str, Any]) -> NamedChecks: ...
-
-
-METHODS: dict[str, Method] = {"paper": paper, "energy": energy}
+THEOREMS = (PAPER, ENERGY, DESCENT)
 PRECISIONS = (128, 512, 2048, 8192)
 _PRECISION_LOCK = threading.Lock()  # Arb's precision is one setting for the whole process
 
 
 def check(data: bytes) -> Outcome:
-    fields = read(data, {name: method.keys for name, method in METHODS.items()})
+    fields = read(data, THEOREMS)
     with _PRECISION_LOCK:
         before = ctx.prec
         try:
@@ -53,10 +46,19 @@ def _attempt(fields: dict[str, Any], bits: int) -> Outcome:
 
 
 def _checks(claims: dict[str, Any]) -> NamedChecks:
-    method, p = METHODS[claims["method"]], loop.Loop(claims["problem"])
-    yield from method.premises(p, claims["epsilon"])
-    yield from loop.conditions(p, claims)
-    yield from method.conditions(p, claims)
+    """The list "Always" of docs/certificate.md, and the method's own checks."""
+    (theorem,) = (theorem for theorem in THEOREMS if theorem.name == claims["method"])
+    yield from theorem.coverage(claims["problem"])
+    if not theorem.every_smaller_epsilon:
+        needs = f"'at-epsilon', since `{theorem.name}` proves nothing of a smaller ε"
+        yield "`scope`", fact(claims.get("scope") == "at-epsilon", needs)
+    p, eps = Loop(claims["problem"]), claims["epsilon"]
+    yield from theorem.premises(p, eps)
+    T, rule = p.period(eps), f"period = {p.algorithm.period_rule}"
+    yield "`period`", all_of([at_most(claims["period"], T, rule), at_least(claims["period"], T, rule)])
+    if p.sigma_limit is not None:
+        yield "`sigma`", at_most(claims["sigma"], p.sigma_limit, "σ ≤ problem.sigma")
+    yield from theorem.conditions(p, claims)
 
 
 def _exact(value: Any) -> Any:

@@ -37,6 +37,11 @@ def at_least(x: Real | int, y: Real | int, formula: str) -> Check:
     return _check(is_less(y, x, or_equal=True), x, y, formula)
 
 
+def fact(holds: bool, needs: str) -> Check:
+    """A check on keys and words, which is not counted as a comparison."""
+    return Check(True) if holds else Check(False, 0, needs)
+
+
 def all_of(checks: Iterable[Check]) -> Check:
     count, still_open = 0, []
     for check in checks:

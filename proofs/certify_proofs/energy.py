@@ -7,28 +7,30 @@ from typing import Any
 from flint import arb, fmpq
 
 from .comparisons import Check, NamedChecks, all_of, any_of, at_least, at_most, less
-from .loop import Loop
-from .reader import CLASSICAL_ONLY, UNBIASED_ONLY, Keys, items, optional, positive, step, table
+from .loop import CLASSICAL, UNBIASED, Algorithm, Loop
+from .reader import Keys, items, optional, positive, step, table
 from .reals import Real, ln, maximum, minimum, sqrt
+from .sinusoidal import sinusoidal_conditions
+from .theorem import Theorem
 
 MAX_RUNGS = 1000
 
 
-def keys(unbiased: bool, present: Mapping[str, object]) -> Keys:
+def keys(algorithm: Algorithm, present: Mapping[str, object]) -> Keys:
     def ladder(raw: object, where: str) -> list[dict[str, Any]]:
         rungs = items(raw, where, 1, MAX_RUNGS)
         return [rung(entry, f"rung {i} of {where}", i == len(rungs)) for i, entry in enumerate(rungs, 1)]
 
     def rung(raw: object, where: str, last: bool) -> dict[str, Any]:
         rate = "is not for the last rung" if last else positive
-        ceiling = positive if unbiased else UNBIASED_ONLY
+        ceiling = positive if algorithm is UNBIASED else "is for the unbiased loop only"
         rules: Keys = {"level": positive, "signal": positive, "remainder": positive}
         return table(raw, where, {**rules, "rate": rate, "ceiling": ceiling})
 
     return {
         "ladder": ladder,
         "radius": optional(positive),
-        "steps_to_ultimate_bound": CLASSICAL_ONLY if unbiased else step,
+        "steps_to_ultimate_bound": step if algorithm.settles_in_ball else "is for the classical loop only",
     }
 
 
@@ -38,11 +40,11 @@ def delta_squared(p: Loop, eps: fmpq) -> Real:
 
 
 def premises(p: Loop, eps: fmpq) -> NamedChecks:
-    if p.unbiased:
+    if p.algorithm is UNBIASED:
         yield "`gain`", less(p.lam, p.k * p.H_m, "λ < k H_m")
         yield "`filter`", less(2 * p.lam, p.omega_h, "2λ < ω_h")
     yield "`small_step`", at_most(eps, 1, "ε ≤ 1")
-    if p.unbiased:
+    if p.algorithm is UNBIASED:
         yield "`filter_step`", at_most(eps * p.omega_h, 1, "ε ω_h ≤ 1")
         yield "`slow_fading`", less(delta_squared(p, eps) * p.lam**2, 1, "(δλ)² < 1")
 
@@ -58,7 +60,7 @@ class Constants:
         self.a_min, self.a_max = min(p.a.values()), max(p.a.values())
         self.delta = sqrt(delta_squared(p, eps))
         self.kappa = self.delta * p.k
-        self.Lambda = 1 / (1 - self.delta * p.lam) if p.unbiased else fmpq(1)
+        self.Lambda = 1 / (1 - self.delta * p.lam) if p.algorithm is UNBIASED else fmpq(1)
         self.mu = 2 * p.lam / (1 - eps * p.lam)
         self.beta = sqrt(2) / self.a_min
         self.nu = sqrt(sum(1 / (T * a_i * arb.sin_pi_fmpq(fmpq(i, T))) ** 2 for i, a_i in p.a.items()))
@@ -66,7 +68,7 @@ class Constants:
         self.zeta = self.beta * ((p.H_M + p.H_m) / sqrt(192) + (p.H_M - p.H_m) * self.A * self.nu / 4)
         alpha_D = p.alpha0 * (1 - eps * p.lam * p.D)
         self.x0 = p.sigma0 / alpha_D
-        self.q = p.Delta_Q / alpha_D**2 if p.unbiased else abs(p.Q0) + p.Delta_Q
+        self.q = p.Delta_Q / alpha_D**2 if p.algorithm is UNBIASED else abs(p.Q0) + p.Delta_Q
         self.dither_lag = p.D * self.Omega * sqrt(fmpq(1, 2) + fmpq(4 * (p.D + 1), T))  # m₂ − m₀
 
 
@@ -135,7 +137,7 @@ class Rung:
         yield "`descent_high`", less(self.K(high, self.V), high, "K(γ_high, V̄) < γ_high")
         yield "`remainder`", less(self.e(high), self.E, "e(γ_high) < E")
         yield "`signal`", less(c.Lambda * maximum(self.Y + c.q, self.w), self.U, "Λ max(Y + q, w) < U")
-        if p.unbiased:
+        if p.algorithm is UNBIASED:
             inflow = p.omega_h * c.Lambda**2 * self.Y_bar  # I
             error = maximum(w_before, inflow * (1 / (p.omega_h - 2 * p.lam) + c.delta))
             if self.t is not None:
@@ -160,6 +162,7 @@ class Rung:
 
 
 def conditions(p: Loop, claims: Mapping[str, Any]) -> NamedChecks:
+    yield from sinusoidal_conditions(p, claims)
     c, ladder, radius = Constants(p, claims["epsilon"]), claims["ladder"], claims.get("radius")
     levels = [witnesses["level"] for witnesses in ladder]
     for i, (above, level) in enumerate(pairwise(levels), 2):
@@ -181,7 +184,7 @@ def conditions(p: Loop, claims: Mapping[str, Any]) -> NamedChecks:
         yield f"`sigma` on rung {i}", at_most(sigmas[i], claims["sigma"], "σ_rung ≤ σ")
         if rung.t is not None:
             starts[i + 1] = starts[i] + rung.t / c.eps
-    if not p.unbiased:
+    if p.algorithm is CLASSICAL:
         yield from classical_claims(p, claims, sigmas, starts)
 
 
@@ -206,3 +209,15 @@ def classical_claims(
             for i in range(1, m)
         ]
         yield "`steps_to_tolerance`", any_of(at_most(sigma, p.R, "σ ≤ R"), all_of(settled))
+
+
+ENERGY = Theorem(
+    "energy",
+    since=1,
+    algorithms=(UNBIASED, CLASSICAL),
+    further_keys=(),
+    every_smaller_epsilon=True,
+    keys=keys,
+    premises=premises,
+    conditions=conditions,
+)

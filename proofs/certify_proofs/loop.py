@@ -1,24 +1,72 @@
-"""The loop of proofs/loop.md, and the checks that docs/certificate.md asks of every method."""
+"""The plant and the loops of proofs/loop.md."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from typing import Any
 
 from flint import fmpq
 
-from .comparisons import NamedChecks, all_of, any_of, at_least, at_most
-from .reals import ln, sqrt
+from .reader import Keys, bound, optional, size
+from .reals import sqrt
+
+
+@dataclass(frozen=True)
+class Algorithm:
+    name: str
+    since: int  # the first format that has it
+    keys: Keys  # what it adds to the keys of `problem`, or changes in them
+    period: Callable[[int, int, fmpq], int]  # T, from n, D and ε
+    period_rule: str
+    settles_in_ball: bool = True
+    shrinks_box: bool = False  # whether θ* is the best point of the shrunk box
+
+
+def slow_period(n: int, D: int, eps: fmpq) -> int:
+    """n D ⌊1/√ε⌋, by ⌊√x⌋ = ⌊√⌊x⌋⌋."""
+    return n * D * int((1 / eps).floor().isqrt())
+
+
+CLASSICAL = Algorithm(
+    "classical",
+    since=1,
+    keys={},
+    period=lambda n, D, eps: max(slow_period(n, D, eps), 2 * n + 1),
+    period_rule="max(nD⌊1/√ε⌋, 2n + 1)",
+)
+UNBIASED = Algorithm(
+    "unbiased",
+    since=1,
+    keys={"lambda": size, "omega_h": size, "alpha0": optional(size)},
+    period=CLASSICAL.period,
+    period_rule=CLASSICAL.period_rule,
+    settles_in_ball=False,
+)
+STEPPED = Algorithm(
+    "stepped",
+    since=2,
+    keys={"delta_q": optional(bound)},
+    period=lambda n, D, eps: 2 * n * (D + 1),
+    period_rule="2n(D + 1)",
+    shrinks_box=True,
+)
+ALGORITHMS = {algorithm.name: algorithm for algorithm in (UNBIASED, CLASSICAL, STEPPED)}
 
 
 class Loop:
     """The problem in the symbols of the statements. The classical loop has λ = ω_h = 0 and α₀ = 1."""
 
     def __init__(self, problem: Mapping[str, Any]) -> None:
-        self.unbiased: bool = problem["algorithm"] == "unbiased"
+        self._problem = problem
+        self.algorithm = ALGORITHMS[problem["algorithm"]]
         self.H_m: fmpq = problem["hessian"][0]
         self.H_M: fmpq = problem["hessian"][1]
+        self.smooth: bool = problem.get("map", "quadratic") != "quadratic"
+        self.H_3: fmpq | None = problem.get("third_derivative")
+        self.N_y: fmpq = problem.get("noise", fmpq(0))
+        self.Q_dot: fmpq = problem.get("value_drift", fmpq(0))
+        self.G_dot: fmpq = problem.get("slope_drift", fmpq(0))
         self.sigma0: fmpq = problem["sigma0"]
         self.Q0: fmpq = problem.get("q0", fmpq(0))
-        self.Delta_Q: fmpq = problem["delta_q"]
         self.D = int(problem["max_delay"].p)
         self.k: fmpq = problem["k"]
         self.lam: fmpq = problem.get("lambda", fmpq(0))
@@ -32,28 +80,15 @@ class Loop:
         self.A_squared = sum((a_i**2 for a_i in self.a.values()), fmpq(0))
         self.A = sqrt(self.A_squared)
         self.B = sqrt(sum((1 / a_i**2 for a_i in self.a.values()), fmpq(0)))
+        self.widths: dict[int, fmpq] = {}  # (upper_l − lower_l)/scale_l; empty without a box
+        if "lower" in problem:
+            box = zip(problem["lower"], problem["upper"], problem.get("scales", [1] * self.n), strict=True)
+            self.widths = {i: (upper - lower) / scale for i, (lower, upper, scale) in enumerate(box, 1)}
 
-    def slow_period(self, eps: fmpq) -> int:
-        """n D ⌊1/√ε⌋, by ⌊√x⌋ = ⌊√⌊x⌋⌋."""
-        return self.n * self.D * int((1 / eps).floor().isqrt())
+    @property
+    def Delta_Q(self) -> fmpq:
+        """It has no default: without `delta_q`, nothing bounds Q*."""
+        return fmpq(self._problem["delta_q"])
 
     def period(self, eps: fmpq) -> int:
-        return max(self.slow_period(eps), 2 * self.n + 1)
-
-
-def conditions(p: Loop, claims: Mapping[str, Any]) -> NamedChecks:
-    eps, sigma, tau = claims["epsilon"], claims["sigma"], claims["steps_per_efold"]
-    T, rule = p.period(eps), "period = max(nD⌊1/√ε⌋, 2n + 1)"
-    yield "`period`", all_of([at_most(claims["period"], T, rule), at_least(claims["period"], T, rule)])
-    if p.sigma_limit is not None:
-        yield "`sigma`", at_most(sigma, p.sigma_limit, "σ ≤ problem.sigma")
-    if p.sigma1 is not None:
-        yield "`sigma1`", at_most(sigma, p.sigma1, "σ ≤ σ₁")
-        yield "`sigma1`", at_most(p.alpha0**2 * p.A_squared, (p.sigma1 - sigma) ** 2, "α₀²A² ≤ (σ₁ − σ)²")
-    if p.unbiased:
-        yield "`steps_per_efold`", at_least(tau * eps * p.lam, 1, "τ ε λ ≥ 1")
-    else:
-        yield "`steps_per_efold`", at_least(tau * eps * p.k * p.H_m, 1, "τ ε k H_m ≥ 1")
-    if p.unbiased and p.R is not None:
-        faded = at_least(claims["steps_to_tolerance"] * eps * p.lam, ln(sigma / p.R), "N ε λ ≥ ln(σ/R)")
-        yield "`steps_to_tolerance`", any_of(at_most(sigma, p.R, "σ ≤ R"), faded)
+        return self.algorithm.period(self.n, self.D, eps)

@@ -6,12 +6,14 @@ from typing import Any
 from flint import arb, fmpq
 
 from .comparisons import Check, NamedChecks, all_of, any_of, at_least, at_most, less
-from .loop import Loop
+from .loop import CLASSICAL, UNBIASED, Algorithm, Loop, slow_period
 from .reader import Keys, optional, pair, positive
 from .reals import Dual, Real, ln, maximum, power, sqrt
+from .sinusoidal import sinusoidal_conditions
+from .theorem import Theorem
 
 
-def keys(unbiased: bool, present: Mapping[str, object]) -> Keys:
+def keys(algorithm: Algorithm, present: Mapping[str, object]) -> Keys:
     return {
         "epsilon_upper": optional(positive),
         "tangents": optional(pair(positive)) if "epsilon_upper" in present else "goes with `epsilon_upper`",
@@ -20,14 +22,14 @@ def keys(unbiased: bool, present: Mapping[str, object]) -> Keys:
 
 def premises(p: Loop, eps: fmpq) -> NamedChecks:
     below, sign = (less, "<") if p.D > 0 else (at_most, "≤")
-    if p.unbiased:
+    if p.algorithm is UNBIASED:
         yield "`gain`", less(p.lam, p.k * p.H_m, "λ < k H_m")
         yield "`filter`", less(2 * p.lam, p.omega_h, "2λ < ω_h")
     yield "`small_step`", less(eps, 1, "ε < 1")
     if p.D > 0:
-        yield "`slow_dither`", at_least(p.slow_period(eps), 2 * p.n + 1, "nD⌊1/√ε⌋ ≥ 2n + 1")
+        yield "`slow_dither`", at_least(slow_period(p.n, p.D, eps), 2 * p.n + 1, "nD⌊1/√ε⌋ ≥ 2n + 1")
     yield "`descent_step`", below(eps * p.k * (p.H_m + p.H_M), 2, f"ε k (H_m + H_M) {sign} 2")
-    if p.unbiased:
+    if p.algorithm is UNBIASED:
         yield "`filter_step`", below(eps * p.omega_h, 1, f"ε ω_h {sign} 1")
 
 
@@ -72,7 +74,7 @@ class Inequality:
 
     def sigma_eta(self, sigma: Dual) -> Dual:
         p = self.p
-        if not p.unbiased:
+        if p.algorithm is CLASSICAL:
             return Dual(abs(p.Q0) + p.Delta_Q, fmpq(0))
         start = p.Delta_Q * power(1 - self.eps * p.omega_h, -p.D)
         return start + p.omega_h * self.sigma_y(sigma) / (p.omega_h - 2 * p.lam)
@@ -129,12 +131,13 @@ class Inequality:
 
 
 def conditions(p: Loop, claims: Mapping[str, Any]) -> NamedChecks:
+    yield from sinusoidal_conditions(p, claims)
     eps, sigma = claims["epsilon"], claims["sigma"]
     L, Theta, Z = Inequality(p, eps).at(sigma)
     yield "`main`", less(L.value, sigma, "L(σ) < σ")
-    if not p.unbiased:
+    if p.algorithm is CLASSICAL:
         yield "`ultimate_bound`", at_most(Theta, claims["ultimate_bound"], "Θ(σ) ≤ Θ̄")
-    if not p.unbiased and p.R is not None:
+    if p.algorithm is CLASSICAL and p.R is not None:
         yield "`tolerance`", less(Theta, p.R, "Θ(σ) < R")
         N, formula = claims["steps_to_tolerance"], "(N − D) ε k H_m ≥ ln(Z/(R − Θ(σ)))"
         decayed = at_least((N - p.D) * eps * p.k * p.H_m, ln(Z / (p.R - Theta)), formula)
@@ -168,7 +171,19 @@ def maximality(p: Loop, upper: fmpq, tangents: list[fmpq] | None) -> NamedChecks
     if p.sigma1 is not None:
         limits.append(at_least(a, p.sigma1, "a ≥ σ₁"))
         limits.append(at_least(p.alpha0**2 * p.A_squared, (p.sigma1 - a) ** 2, "α₀²A² ≥ (σ₁ − a)²"))
-    if not p.unbiased and p.R is not None:
+    if p.algorithm is CLASSICAL and p.R is not None:
         limits.append(at_least(Theta_a, p.R, "Θ(a) ≥ R"))
     tangent = at_least(f_b + slope_b * (a - b), 0, "f(b) + f′(b)(a − b) ≥ 0")
     yield "that no σ > a passes", any_of(*limits, all_of([at_least(slope_b, 0, "f′(b) ≥ 0"), tangent]))
+
+
+PAPER = Theorem(
+    "paper",
+    since=1,
+    algorithms=(UNBIASED, CLASSICAL),
+    further_keys=(),
+    every_smaller_epsilon=True,
+    keys=keys,
+    premises=premises,
+    conditions=conditions,
+)

@@ -51,6 +51,11 @@ def ln(x: Real) -> arb:
     return arb(x).log()
 
 
+def ln_1_plus(x: fmpq) -> arb:
+    """ln(1 + x), at full precision even where x is 1e-2000."""
+    return arb(x).log1p()
+
+
 def power(base: fmpq, exponent: int) -> arb:
     """Always a ball: the exponent may be 1e9. The statements define 0⁰ as 1."""
     return arb(base) ** exponent if exponent else arb(1)

@@ -1,10 +1,15 @@
 """The checker's verdicts: on the prover's certificates, on ones written by hand, and on defective ones."""
 
 import ast
+import builtins
 import copy
+import dataclasses
+import graphlib
+import importlib
 import json
 import os
 import random
+import shutil
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -18,7 +23,7 @@ import certify_proofs
 from certify_proofs import Unreadable, checker, paper, verify
 from certify_proofs import __main__ as command
 from certify_proofs.comparisons import Check, all_of, any_of, at_most, less
-from certify_proofs.loop import Loop
+from certify_proofs.loop import STEPPED, Loop
 from certify_proofs.reals import is_less, maximum, minimum, power, sqrt
 
 PACKAGE = Path(certify_proofs.__file__).parent
@@ -99,7 +104,86 @@ ENERGY_UNBIASED = changed(
         {"level": 0.5, "signal": 8, "remainder": 0.001, "ceiling": 4},
     ],
 )
+FORMAT_2 = {"format": "es-certify-certificate/2", "scope": "up-to-epsilon"}
+# The ball of radius σ₁ just fits the box.
+BOXED = changed(
+    ENERGY_CLASSICAL, {"sigma1": 3, "scales": [2, 0.5], "lower": [-6, 1], "upper": [6, 4]}, **FORMAT_2
+)
+# T = 8, ϱ = 3/4, ϖ = 0.04, b = (1/2, 1/4), Γ = |(9/8, 3/2)| = 15/8, Θ = 4 (0.04 + (15/8 + 0.08)/8) = 1.1375.
+# `box_room`, `ball`, `overshoot`, `probe_region` and the tolerance all hold with equality.
+DESCENT = {
+    "format": "es-certify-certificate/2",
+    "problem": {
+        "algorithm": "stepped",
+        "hessian": [2, 4],
+        "sigma0": 3,
+        "max_delay": 1,
+        "amplitudes": [-1, 0.5],
+        "k": 0.5,
+        "map": "smooth",
+        "noise": 0.475,
+        "value_drift": 0.1,
+        "slope_drift": 0.01,
+        "sigma1": 4.04,
+        "scales": [2, 10],
+        "lower": [-2, 0],
+        "upper": [2, 10],
+        "tolerance": 2.20765625,  # 1.1375 + 1.9025 (3/4)²
+    },
+    "method": "descent",
+    "scope": "at-epsilon",
+    "optimum": "shrunk-box",
+    "epsilon": 0.25,
+    "sigma": 3.04,
+    "period": 8,
+    "steps_per_efold": 27.81,  # 8/ln(4/3) = 27.8085
+    "ultimate_bound": 1.1375,
+    "steps_to_tolerance": 16,
+}
+# ϱ = 0 and Γ = 0: one cycle ends on the optimum.
+DEADBEAT = {
+    "format": "es-certify-certificate/2",
+    "problem": {
+        "algorithm": "stepped",
+        "hessian": [2, 2],
+        "sigma0": 3,
+        "max_delay": 1,
+        "amplitudes": [-1, 0.5],
+        "k": 0.5,
+        "tolerance": 1,
+    },
+    "method": "descent",
+    "scope": "at-epsilon",
+    "epsilon": 1,
+    "sigma": 3,
+    "period": 8,
+    "steps_per_efold": 8,
+    "ultimate_bound": 0,
+    "steps_to_tolerance": 8,
+}
+# ϱ = 0.999, and ln((3 − 0.5)/(1 − 0.5))/ln(1/ϱ) = 1608.6 cycles.
+SLOW = changed(DEADBEAT, epsilon=0.001, ultimate_bound=0.5, steps_per_efold=8000, steps_to_tolerance=8 * 1609)
 VALID = {
+    "descent, at equality": DESCENT,
+    "descent, ϱ = 0": DEADBEAT,
+    "descent, many cycles": SLOW,
+    "descent, ϱ = 0 for many cycles": changed(DEADBEAT, ultimate_bound=1, steps_to_tolerance=10**50),
+    "descent, equality after 1000 cycles": changed(
+        DEADBEAT, epsilon=0.9, sigma="1e1000", steps_to_tolerance=8007
+    ),
+    "descent, σ at the tolerance": changed(
+        SLOW, {"tolerance": 3}, ultimate_bound=3, steps_to_tolerance=10**9
+    ),
+    "descent, a quadratic": changed(DESCENT, {"map": "quadratic"}, ultimate_bound=0.89878),  # Θ = 0.898771
+    "descent, H_3 helps one input": changed(DESCENT, {"third_derivative": 4}, ultimate_bound=1.10452),
+    "descent, a long step": changed(
+        DESCENT, {"sigma1": None, "tolerance": 4}, epsilon=0.875, ultimate_bound=3.58125, sigma=3.58125
+    ),
+    "descent, keys that it has no use for": changed(DESCENT, {"q0": -5, "delta_q": 1, "output": "y"}),
+    "the ball touches the box": BOXED,
+    "keys that count as absent": changed(
+        MAXIMAL, {"map": "quadratic", "noise": 0, "value_drift": 0, "slope_drift": "0.0"}, **FORMAT_2
+    ),
     "paper, classical": PAPER_CLASSICAL,
     "paper, unbiased": PAPER_UNBIASED,
     "paper, no delay": changed(PAPER_UNBIASED, {"max_delay": 0}, period=5),
@@ -136,6 +220,46 @@ HIDDEN_TIE = changed(
 
 # For each file of invalid/: the check that must fail first, and the comparison in it that is to blame.
 DEFECTS = {
+    "paper-stepped": ("`coverage`", "`algorithm` 'stepped'"),
+    "energy-stepped": ("`coverage`", "`algorithm` 'stepped'"),
+    "descent-classical": ("`coverage`", "`algorithm` 'classical'"),
+    "descent-unbiased": ("`coverage`", "`algorithm` 'unbiased'"),
+    **{
+        f"{method}-{name}": ("`coverage`", f"covers {keys}, which")
+        for method in ("paper", "energy")
+        for name, keys in {
+            "smooth": "`map`",
+            "third-derivative": "`map` and `third_derivative`",
+            "noise": "`noise`",
+            "value-drift": "`value_drift`",
+            "slope-drift": "`value_drift` and `slope_drift`",
+        }.items()
+    },
+    "box-without-sigma1": ("`sigma1`", "has a box"),
+    "ball-leaves-the-box": ("`sigma1` on input 2", "2σ₁"),
+    "scaled-ball-leaves-the-box": ("`sigma1` on input 1", "2σ₁"),
+    "descent-scope": ("`scope`", "at-epsilon"),
+    "descent-period": ("`period`", "2n(D + 1)"),
+    "descent-sigma-over-its-limit": ("`sigma`", "σ ≤ problem.sigma"),
+    "descent-box-room": ("`box_room` on input 1", "2a"),
+    "descent-box-room-in-scales": ("`box_room` on input 2", "2a"),
+    "descent-contraction": ("`contraction`", "1 and 1"),
+    "descent-ball": ("`ball`", "Γ²"),
+    "descent-ball-quadratic": ("`ball`", "Γ²"),
+    "descent-ball-third-derivative": ("`ball`", "Γ²"),
+    "descent-ball-long-step": ("`ball`", "Γ²"),
+    "descent-ball-only-when-squared": ("`ball`", "ĠT ≥ 0"),
+    "descent-overshoot": ("`overshoot`", "σ₀ + ϖ"),
+    "descent-overshoot-under-the-ball": ("`overshoot`", "4 and 3"),
+    "descent-probe-region": ("`probe_region`", "a_max"),
+    "descent-efold-under-a-cycle": ("`steps_per_efold`", "τ ≥ T"),
+    "descent-efold-too-short": ("`steps_per_efold`", "τ ln(1/ϱ)"),
+    "descent-tolerance-too-early": ("`steps_to_tolerance`", "ϱ^⌊N/T⌋"),
+    "descent-tolerance-too-small": ("`steps_to_tolerance`", "ϱ^⌊N/T⌋"),
+    "descent-tolerance-in-the-first-cycle": ("`steps_to_tolerance`", "ϱ^⌊N/T⌋"),
+    "descent-late-tolerance-too-early": ("`steps_to_tolerance`", "⌊N/T⌋ ln(1/ϱ)"),
+    "descent-late-tolerance-equals-the-ball": ("`steps_to_tolerance`", "Θ̄ < R"),
+    "descent-late-tolerance-under-the-ball": ("`steps_to_tolerance`", "Θ̄ ≤ R"),
     "period-too-long": ("`period`", "20000001"),
     "period-too-short": ("`period`", "19999999"),
     "sigma-over-its-limit": ("`sigma`", "σ ≤ problem.sigma"),
@@ -220,7 +344,7 @@ def test_the_provers_certificates_have_no_room_to_spare():
 def test_valid_certificates_are_accepted(name):
     outcome = verify(encode(VALID[name]))
     assert (outcome.verdict, outcome.reason) == ("accepted", "")
-    assert outcome.checks >= 9
+    assert outcome.checks >= (8 if VALID[name]["method"] == "descent" else 9)
 
 
 def test_every_invalid_file_has_an_expected_reason():
@@ -280,6 +404,30 @@ def test_a_certificate_at_the_limits_is_accepted(base):
     assert verdict(changed(base, problem, steps_to_tolerance=None, **claims)) == "accepted"
 
 
+def test_descent_at_the_limits_is_decided():
+    """ϱ = 1 − 1e-1980, so τ = T/(1 − ϱ) passes by a part in 1e1980. Every ratio is as long as it may be."""
+    rng, T = random.Random(1), 400 * (10**9 + 1)
+    amplitudes = [f"{rng.randrange(10**98, 10**99)}/{rng.randrange(10**98, 10**99)}" for _ in range(200)]
+    problem = {"amplitudes": amplitudes, "max_delay": 10**9, "noise": 1e-9}
+    huge = changed(SLOW, problem, epsilon="1e-1980", period=T, steps_per_efold=f"{T}e1980")
+    assert verdict(changed(huge, steps_to_tolerance="1e2000")) == "accepted"
+    assert "ϱ^⌊N/T⌋" in verify(encode(changed(huge, steps_to_tolerance=1000 * T))).reason
+
+
+def test_a_theorem_covers_no_key_that_it_does_not_name(monkeypatch):
+    monkeypatch.setitem(STEPPED.keys, "new_key", lambda raw, where: Fraction(0))
+    outcome = verify(encode(changed(DESCENT, {"new_key": 0})))
+    assert outcome.verdict == "rejected"
+    assert "`new_key`" in outcome.reason
+
+
+def test_format_2_includes_format_1():
+    for path in FIXTURES:
+        fields = verify(path.read_bytes()).fields
+        for scope in "up-to-epsilon", "at-epsilon":
+            assert verdict(changed(fields, format=FORMAT_2["format"], scope=scope)) == "accepted"
+
+
 def test_the_slope_of_l_lies_between_its_chords():
     problem = checker._exact(verify(encode(MAXIMAL)).fields["problem"])
     inequality, h = paper.Inequality(Loop(problem), fmpq(1, 10**4)), fmpq(1, 10**4)
@@ -310,7 +458,7 @@ def test_an_open_check_is_neither_true_nor_false():
         bool(unknown)
 
 
-def test_no_float_enters_a_formula(monkeypatch):
+def test_no_float_enters_a_formula(monkeypatch, tmp_path):
     """Arb would take a float silently, so run copies of the formulas that look at each result."""
 
     def exact(value):
@@ -327,14 +475,14 @@ def test_no_float_enters_a_formula(monkeypatch):
         def visit_JoinedStr(self, node):
             return node
 
-    for module in checker.loop, *checker.METHODS.values():
-        tree = ast.fix_missing_locations(Watch().visit(ast.parse(Path(module.__file__).read_bytes())))
-        watched = {"exact": exact, "__package__": "certify_proofs", "__name__": module.__name__}
-        exec(compile(tree, module.__file__, "exec"), watched)
-        for name in "Loop", "premises", "conditions":
-            if name in watched:
-                monkeypatch.setattr(module, name, watched[name])
-    assert {verdict(certificate) for certificate in VALID.values()} == {"accepted"}
+    watched = shutil.copytree(PACKAGE, tmp_path / "watched", ignore=shutil.ignore_patterns("__pycache__"))
+    for name in "loop", "sinusoidal", *(theorem.name for theorem in checker.THEOREMS):
+        path = watched / f"{name}.py"
+        path.write_bytes(ast.unparse(Watch().visit(ast.parse(path.read_bytes()))).encode())
+    monkeypatch.setattr(builtins, "exact", exact, raising=False)
+    monkeypatch.syspath_prepend(tmp_path)
+    check = importlib.import_module("watched").verify
+    assert {check(encode(certificate)).verdict for certificate in VALID.values()} == {"accepted"}
 
 
 def test_precision_is_restored_and_threads_agree(monkeypatch):
@@ -352,7 +500,8 @@ def test_precision_is_restored_and_threads_agree(monkeypatch):
 
 
 def test_a_crash_restores_precision_and_is_not_a_rejection(monkeypatch, tmp_path, capsys):
-    monkeypatch.setattr(paper, "conditions", lambda p, claims: 1 / 0)
+    broken = dataclasses.replace(paper.PAPER, conditions=lambda p, claims: 1 / 0)
+    monkeypatch.setattr(checker, "THEOREMS", (broken,))
     path, before = tmp_path / "c.json", ctx.prec
     path.write_bytes(encode(PAPER_CLASSICAL))
     monkeypatch.setattr(sys, "argv", ["certify_proofs", str(path)])
@@ -415,6 +564,59 @@ def test_the_command_on_an_ascii_console(tmp_path, data, status, words):
     assert "Traceback" not in run.stderr
 
 
+def printed(certificate, tmp_path):
+    path = tmp_path / "c.json"
+    path.write_bytes(encode(certificate))
+    answer, message = command._judge(str(path))
+    assert answer == "accepted"
+    return message
+
+
+def test_the_claims_of_descent(tmp_path):
+    assert printed(changed(DESCENT, {"sigma": 5}), tmp_path).splitlines()[1:] == [
+        "The claims are about the plants, with their delays, that the problem admits.",
+        "The optimum is the best point of the shrunk box, which is one amplitude inside each limit.",
+        "That holds for sigma0 and sigma1 too. It need not be the plant's own optimum.",
+        "Distances are in scales: each input is divided by its entry of `scales`.",
+        "For every such plant, at epsilon = 0.25 only:",
+        "  |error(j)| <= 3.04 at every step j, and limsup |error(j)| <= 1.1375",
+        "  sigma = 3.04 is within the problem's limit of 5",
+        "  every input stays within 4.04 of the optimum",
+        "  every input stays in the box",
+        "At epsilon = 0.25, where the period is 8:",
+        "  |error(j)| <= 1.1375 + 3.04 exp(1 - (j - 1)/27.81) from step 1 on",
+        "  |error(j)| <= 2.20765625 from step 16 on",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("certificate", "said", "unsaid"),
+    [
+        (DEADBEAT, ["limsup |error(j)| <= 0\n"], ["box", "scales", "every epsilon", "every input"]),
+        (BOXED, ["Assumed, not proved", "every epsilon in (0, 1e-12]", "in scales"], ["shrunk", "paper"]),
+        (changed(BOXED, scope="at-epsilon"), ["at epsilon = 1e-12 only"], ["every epsilon"]),
+        (PAPER_CLASSICAL, ["the paper's plant", "every epsilon"], ["theorem"]),
+        (changed(MAXIMAL, {"sigma": 9}), ["repaired theorem", "limits (sigma = 9, tolerance = 0.5)"], []),
+        (changed(MAXIMAL, {"tolerance": None}, steps_to_tolerance=None), ["may well be stable"], ["limits"]),
+    ],
+)
+def test_the_claims_come_with_their_qualifiers(certificate, said, unsaid, tmp_path):
+    message = printed(certificate, tmp_path)
+    assert [words for words in said + unsaid if words in message] == said
+
+
+def test_no_files_import_each_other():
+    imports = {
+        path.stem: {
+            node.module or "__init__"
+            for node in ast.walk(ast.parse(path.read_bytes()))
+            if isinstance(node, ast.ImportFrom) and node.level
+        }
+        for path in PACKAGE.glob("*.py")
+    }
+    graphlib.TopologicalSorter(imports).prepare()
+
+
 def test_the_checker_imports_only_the_standard_library_and_flint():
     for path in PACKAGE.glob("*.py"):
         for node in ast.walk(ast.parse(path.read_bytes())):
@@ -426,5 +628,5 @@ def test_the_checker_imports_only_the_standard_library_and_flint():
 
 
 def test_importing_the_package_does_not_load_arb():
-    code = "import sys, certify_proofs; sys.exit('flint' in sys.modules)"
+    code = "import sys, certify_proofs.__main__; sys.exit('flint' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], cwd=PACKAGE.parent).returncode == 0

@@ -1,6 +1,7 @@
 """The checker's reader: the sections Keys and Reading of docs/certificate.md."""
 
 import contextlib
+import json
 import random
 import re
 from fractions import Fraction
@@ -32,6 +33,18 @@ PAPER = """{
   "ultimate_bound": 0.1, "steps_to_tolerance": 1e14
 }
 """
+DESCENT = """{
+  "format": "es-certify-certificate/2",
+  "problem": {
+    "algorithm": "stepped", "hessian": [1, 2], "sigma0": 1, "max_delay": 1, "amplitudes": [0.5, -0.25],
+    "k": 1, "map": "smooth", "third_derivative": 0, "noise": 0, "value_drift": 1e-3, "slope_drift": 1e-4,
+    "scales": [1, 2], "lower": [-1, 0], "upper": [1, 3], "inputs": [" Flow-Rate ", "−1/2"], "output": "1e3"
+  },
+  "method": "descent", "scope": "at-epsilon", "optimum": "shrunk-box", "epsilon": 0.5, "sigma": 2,
+  "period": 8, "steps_per_efold": 12, "ultimate_bound": 0.1
+}
+"""
+BOX = '"lower": [-1, 0], "upper": [1, 3],'
 
 
 def edit(old, new, text=ENERGY):
@@ -73,6 +86,20 @@ def test_fields_hold_what_was_written_and_nothing_else():
     assert type(outcome.fields["period"]) is type(outcome.fields["problem"]["max_delay"]) is Fraction
 
 
+def test_format_2_keeps_texts_and_fills_in_nothing():
+    outcome = verify(edit('"smooth"', '" Smooth"', DESCENT))
+    assert outcome.verdict == "accepted"
+    assert (outcome.fields["scope"], outcome.fields["optimum"]) == ("at-epsilon", "shrunk-box")
+    problem = outcome.fields["problem"]
+    assert (problem["map"], problem["inputs"], problem["output"]) == (
+        "smooth",
+        [" Flow-Rate ", "−1/2"],
+        "1e3",
+    )
+    assert problem.keys() == json.loads(DESCENT)["problem"].keys()
+    assert {type(x) for x in [problem["noise"], *problem["scales"], *problem["lower"]]} == {Fraction}
+
+
 SAME = {
     **{name: ENERGY.encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252")},
     "big-endian mark": ("\ufeff" + ENERGY).encode("utf-16-be"),
@@ -111,13 +138,58 @@ def test_the_limits_themselves_are_allowed(number):
 
 
 ERRORS = [
+    (edit('"energy"', '"descent"'), "`method` must be 'paper' or 'energy', not 'descent'"),
+    (edit('"classical"', '"stepped"', PAPER), "`algorithm` must be 'unbiased' or 'classical', not"),
+    *[(add(f'"{key}": "at-epsilon"'), f"`{key}` needs format 2") for key in ("scope", "optimum")],
+    *[
+        (gain(f'1, "{key}": {value}'), f"`{key}` in `problem` needs format 2")
+        for key, value in {
+            "map": '"quadratic"',
+            "output": '"y"',
+            "inputs": '["a", "b"]',
+            **dict.fromkeys(["third_derivative", "noise", "value_drift", "slope_drift"], "0"),
+            **dict.fromkeys(["scales", "lower", "upper"], "[1, 1]"),
+        }.items()
+    ],
+    (edit('/1"', '/2"'), "`scope` is missing"),
+    *[
+        (edit(old, new, DESCENT), message)
+        for old, new, message in [
+            ("at-epsilon", "always", "`scope` must be 'up-to-epsilon' or 'at-epsilon'"),
+            ('"optimum": "shrunk-box",', "", "`optimum` is missing"),
+            ("shrunk-box", "box", "`optimum` must be 'shrunk-box'"),
+            (BOX, '"sigma1": 9,', "`optimum` is for the stepped loop in a box"),
+            ('"stepped"', '"classical", "delta_q": 1', "`optimum` is for the stepped loop"),
+            ('"stepped"', '"classical"', "`delta_q` is missing"),
+            ('"k": 1', '"k": 1, "lambda": 1', "`lambda` .* unbiased loop only"),
+            (', "ultimate_bound": 0.1', "", "`ultimate_bound` is missing from"),
+            ('bound": 0.1', 'bound": -0.1', "`ultimate_bound` must not be negative"),
+            ('"period"', '"steps_to_ultimate_bound": 1, "period"', "is for the method `energy`"),
+            ('"smooth"', '"cubic"', "`map` .* 'quadratic' or 'smooth'"),
+            ('"map": "smooth",', "", "`third_derivative` .* smooth `map` only"),
+            ('"noise": 0', '"noise": -1', "`noise` .* not be negative"),
+            ('"noise": 0', '"noise": 1e-31', "`noise` .* 1e-30 to 1e30"),
+            ('"value_drift": 1e-3,', "", "both `value_drift` and `slope_drift`"),
+            ("1e-3", "0", "`slope_drift` .* needs a positive `value_drift`"),
+            (BOX, "", "`slope_drift` .* needs `sigma1` or a box"),
+            ('"upper": [1, 3],', "", "both `lower` and `upper`"),
+            ("[1, 3]", "[1, 0]", "entry 2 of `lower` .* below"),
+            ("[1, 3]", "[1]", "`upper` .* 1 entries; it needs 2"),
+            ("[-1, 0]", "[-1, 0, 0]", "`lower` .* 3 entries; it needs 2"),
+            ('"scales": [1, 2]', '"scales": [1]', "`scales` .* 1 entries; it needs 2"),
+            ('"scales": [1, 2]', '"scales": [1, 0]', "`scales` .* must be positive"),
+            (', "−1/2"', "", "`inputs` .* 1 entries; it needs 2"),
+            ('"1e3"', "1e3", "`output` .* must be text"),
+        ]
+    ],
+    (edit('bound": 0.1', 'bound": 0', PAPER), "`ultimate_bound` must be positive"),
     (b"", "not JSON"),
     (ENERGY.encode()[:-9], "not JSON"),
     (ENERGY.encode("utf-16")[:-9], "not JSON"),
     (b'# A plant\nalgorithm = "unbiased"\nhessian = [1, 2]\n', "TOML problem file"),
     (b"[1, 2]", "not a certificate"),
     (b'{"algorithm": "unbiased"}', "not a certificate: `format` is missing"),
-    (edit('/1"', '/2", "new_key": 1'), "unknown `format`.*newer"),
+    (edit('/1"', '/3", "new_key": 1'), "unknown `format`.*newer"),
     (edit("es-certify-certificate/1", "other"), "unknown `format` 'other'"),
     (edit('"energy"', '"lmi"'), "`method` must be 'paper' or 'energy'"),
     (edit('"method"', '"metod"'), "`method` is missing.*'metod'"),
@@ -192,7 +264,9 @@ def test_any_bytes_get_a_verdict_or_a_message():
     rng = random.Random(1)
     pieces = [*(bytes([b]) for b in b'"\\[]{},:-/.e09\x00\xff'), b"", b"null", b"NaN", b"e999", b"\\ud800"]
     for _ in range(3000):
-        data = bytearray(rng.choice([ENERGY, PAPER]).encode(rng.choice(["utf-8", "utf-8", "utf-16"])))
+        data = bytearray(
+            rng.choice([ENERGY, PAPER, DESCENT]).encode(rng.choice(["utf-8", "utf-8", "utf-16"]))
+        )
         for _ in range(rng.randint(1, 3)):
             at = rng.randrange(len(data))
             data[at : at + rng.randint(0, 4)] = rng.choice([rng.choice(pieces), rng.randbytes(2)])
@@ -201,7 +275,7 @@ def test_any_bytes_get_a_verdict_or_a_message():
 
 
 def test_any_json_value_in_any_place_gets_a_verdict_or_a_message():
-    for text in ENERGY, PAPER:
+    for text in ENERGY, PAPER, DESCENT:
         for place in re.finditer(r'(?<=": )(?=(\[[^]]*\]|\{[^}]*\}|[^,}]*))', text):
             for value in "null", "true", "[]", "{}", '""', "0", "[[]]", "[{}]", "[1, null]", '{"k": 1}':
                 with contextlib.suppress(Unreadable):
