@@ -22,8 +22,8 @@ if TYPE_CHECKING:
     from .problems.problem import Plant, Problem
     from .proving.checking import Verification, load_certificate, verify
     from .proving.methods import check, solve
-    from .proving.paper_tables import TableRow, tables
     from .reporting.document import Report, report
+    from .reporting.paper_tables import TableRow, tables
     from .sweeping.grid import SweepRow, sweep
     from .theorems.result import Failure, Result
     from .tuning.tuner import Tuning, tune
@@ -36,7 +36,7 @@ _HOMES = {
     "loop.controller": ("Controller", "DitherFloorWarning"),
     "loop.falsifier": ("Falsification", "falsify"),
     "loop.simulator": ("Run", "simulate"),
-    "proving.paper_tables": ("TableRow", "tables"),
+    "reporting.paper_tables": ("TableRow", "tables"),
     "problems.problem": ("Plant", "Problem"),
     "problems.file": ("init", "load_problem"),
     "proving.methods": ("check", "solve"),

@@ -9,6 +9,7 @@ from fractions import Fraction
 from typing import Any, Literal, NamedTuple, TypeAlias, TypeVar
 
 from .base import Ordered
+from .exact import text_down, text_up
 from .intervals import Interval, Intervals, Undecided
 
 Verdict: TypeAlias = Literal["proved", "not-proved", "undecided"]
@@ -157,3 +158,10 @@ def decide(argument: Callable[[Ledger], T | None]) -> tuple[Ledger, T | None]:
         if ledger.verdict != "undecided":
             break
     return ledger, conclusion
+
+
+def end_text(end: Decimal, upward: bool, digits: int = 4) -> str:
+    """One end of an enclosure, rounded outward."""
+    if not end.is_finite():
+        return "∞" if end > 0 else "−∞"
+    return (text_up if upward else text_down)(Fraction(end), digits)

@@ -7,20 +7,31 @@ import json
 import math
 import numbers
 import re
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
-from typing import Any, Literal, TypeAlias
+from typing import Any, Protocol
 
 from ..arithmetic.exact import count_text, to_text
 from ..common.files import FilePath, write_text
 from ..errors import InputError, excerpt
 from ..problems.problem import Problem
-from ..theorems.energy.statement import Ladder
-
-Method: TypeAlias = Literal["paper", "energy"]
 
 FORMAT = "es-certify-certificate/1"
+
+
+class Witness(Protocol):
+    """The part of a certificate that only its own theorem understands."""
+
+    def to_dict(self) -> dict[str, Any]:
+        """Its keys in the file."""
+
+    def envelope(self, certificate: Certificate) -> Callable[[int], float]:
+        """The bound on the error at each step. It never rises, and it can be pickled."""
+
+    def contraction(self, certificate: Certificate) -> Fraction | None:
+        """The share by which the bound's transient falls in every step, if it falls steadily."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,7 +39,7 @@ class Certificate:
     """What `check` or `solve` proved. Get one from a result, or from `load_certificate`."""
 
     problem: Problem  # without `epsilon` and `simulation`
-    method: Method
+    method: str
     epsilon: Fraction
     sigma: Fraction
     period: int
@@ -37,29 +48,17 @@ class Certificate:
     steps_to_ultimate_bound: int | None = None
     steps_to_tolerance: int | None = None
     epsilon_upper: Fraction | None = None
-    _tangents: tuple[Fraction, Fraction] | None = field(default=None, repr=False)
-    _ladder: Ladder[Fraction] | None = field(default=None, repr=False)
+    _witness: Witness = field(repr=False)
 
     def envelope(self, step: int) -> float:
         """The certified bound on |θ̂ − θ*| at a step of a run at `epsilon`, as a float for monitors."""
         if not isinstance(step, numbers.Real) or not 0 <= step < math.inf:
             raise InputError(f"step must be one number, from 0 on, not {excerpt(step)}")
-        problem, sigma = self.problem, float(self.sigma)
-        if self.ultimate_bound is None:
-            bound = sigma * _decay(self.epsilon * problem.lambda_, step)
-        elif self._ladder is None:
-            left = _decay(self.epsilon * problem.k * problem.hessian[0], max(0, step - problem.max_delay))
-            bound = min(sigma, float(self.ultimate_bound) + sigma * left)
-        else:
-            bound = float(min(reach for start, reach in self._staircase if start <= step))
-        return max(bound * (1 + 1e-12), 1e-300)  # rounded up, also where a double would underflow
+        return max(self._bound(step) * (1 + 1e-12), 1e-300)  # rounded up, also where a double would underflow
 
     @cached_property
-    def _staircase(self) -> list[tuple[int, Fraction]]:
-        from ..theorems.energy.proof import staircase
-
-        assert self._ladder is not None
-        return [(0, self.sigma), *staircase(self.problem, self.epsilon, self._ladder)]
+    def _bound(self) -> Callable[[int], float]:
+        return self._witness.envelope(self)
 
     def to_dict(self) -> dict[str, Any]:
         """The certificate as JSON values."""
@@ -69,16 +68,7 @@ class Certificate:
             "method": self.method,
             **{key: value for key, value in claims(self).items() if value is not None},
         }
-        if self._tangents is not None:
-            keys["tangents"] = [to_text(point) for point in self._tangents]
-        if self._ladder is not None:
-            if self._ladder.radius is not None:
-                keys["radius"] = to_text(self._ladder.radius)
-            keys["ladder"] = [
-                {name: to_text(value) for name, value in rung._asdict().items() if value}
-                for rung in self._ladder.rungs
-            ]
-        return keys
+        return keys | self._witness.to_dict()
 
     def to_json(self) -> str:
         """The text of the certificate's file."""
@@ -86,7 +76,7 @@ class Certificate:
         def spread(key: str, value: Any) -> str:  # a line for each key and each rung
             if key == "problem":
                 lines, ends = [f"{json.dumps(name)}: {json.dumps(x)}" for name, x in value.items()], "{}"
-            elif key == "ladder":
+            elif isinstance(value, list) and isinstance(value[0], dict):
                 lines, ends = [json.dumps(rung) for rung in value], "[]"
             else:
                 return json.dumps(value)
@@ -122,7 +112,8 @@ def claims(holder: Any) -> dict[str, Any]:
     }
 
 
-def _decay(rate: Fraction, steps: int) -> float:
+def decay(rate: Fraction, steps: int) -> float:
+    """(1 − rate)^steps, as a float."""
     if 2 * rate < 1:
         return math.exp(steps * math.log1p(-float(rate)))
     return float(1 - rate) ** steps

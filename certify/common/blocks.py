@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
+from ..arithmetic.ledger import Enclosure, end_text
+
 Standing: TypeAlias = Literal["", "proved", "computed", "simulated", "not a proof"]
 
 
@@ -29,6 +31,11 @@ class Span:
 
     lower: str
     upper: str
+
+    @classmethod
+    def of(cls, value: Enclosure, digits: int = 6) -> Span:
+        """An enclosure, rounded outward."""
+        return cls(end_text(value.lower, False, digits), end_text(value.upper, True, digits))
 
 
 Cell: TypeAlias = str | Formula | Bar | Span

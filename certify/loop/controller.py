@@ -15,11 +15,12 @@ from typing import TYPE_CHECKING, Any, SupportsFloat
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ..algorithms.step import correct, probe
 from ..arithmetic.exact import Number, text_down, to_fraction, to_integer, to_text
 from ..common.files import FilePath, write_text
 from ..errors import InputError, excerpt
 from ..problems.file import ProblemSource, load_problem
-from ..problems.problem import Problem
+from ..problems.problem import Problem, law
 from ..problems.syntax import read_table
 from .gains import Gains, choose_epsilon, cost_sign
 
@@ -76,7 +77,7 @@ class Controller:
         self._alpha0 = float(problem.alpha0)
         self._amplitudes: NDArray[np.float64] = np.array(problem.amplitudes, dtype=float)
         self._demodulation = 2 / self._amplitudes
-        self._turns = 2 * np.pi * np.arange(1, problem.dimension + 1)
+        self._law, self._numbers = law(problem), np.arange(1, problem.dimension + 1)
         self._weakest = float(np.abs(self._amplitudes).min())
         self._stiffest = float(problem.hessian[1])
         self._dither_slope = self._stiffest * math.hypot(*self._amplitudes)
@@ -87,7 +88,7 @@ class Controller:
         # so each sum carries what it has rounded off (Kahan's method).
         self._estimate = _vector(theta0, "theta0", problem.dimension)
         self._estimate_carry = np.zeros(problem.dimension)
-        self._eta = self._sign * float(problem.q0) if problem.unbiased else 0.0
+        self._eta = self._sign * float(problem.q0) if self._law.filters else 0.0
         self._eta_carry = 0.0
         self._floor_step: int | None = None
         self._enter(0)
@@ -127,9 +128,8 @@ class Controller:
 
     def ask(self) -> NDArray[np.float64]:
         """θ(j), the input to apply now. It stays the same until the next `tell`."""
-        if self._step <= self._problem.max_delay:
-            return self._estimate.copy()
-        return self._estimate + self._alpha * self._amplitudes * self._sines
+        theta: NDArray[np.float64] = probe(self._estimate, self._alpha, self._amplitudes, self._wave)
+        return theta
 
     def tell(self, measurement: SupportsFloat | None) -> None:
         """Take y(j), the latest measurement however old it is, and move to the next step.
@@ -144,7 +144,7 @@ class Controller:
         if not holding:
             self._adapt(value)
         self._enter(self._step + 1)
-        if self._floor_step is None and self._problem.unbiased and self._at_floor():
+        if self._floor_step is None and self._law.fades and self._at_floor():
             self._floor_step = self._step
             warnings.warn(
                 f"from step {self._step} the dither is held at alpha = {self._alpha:.3g}, to stay above the "
@@ -207,7 +207,7 @@ class Controller:
     def _foresee_floor(self, certificate: Certificate) -> None:
         """Warn now if the resolution will end the certificate's cover before its tolerance is due."""
         tolerance = self._problem.tolerance
-        if not (self._resolution and tolerance and self._problem.unbiased and tolerance < certificate.sigma):
+        if not (self._resolution and tolerance and self._law.fades and tolerance < certificate.sigma):
             return
         needed = self._noise_allowed * (self._alpha0 * float(tolerance / certificate.sigma)) ** 2
         if self._resolution > needed:
@@ -233,11 +233,12 @@ class Controller:
 
     def _enter(self, step: int) -> None:
         """Set α and the sines from the step number alone, so that no error builds up."""
-        period = self._gains.period
         decayed = step if self._floor_step is None else self._floor_step
         self._step = step
         self._alpha: float = max(self._alpha0 * math.exp(decayed * self._gains.log_decay), _LEAST_ALPHA)
-        self._sines: NDArray[np.float64] = np.sin(self._turns * (step % period / period))
+        self._wave, self._weight = self._law.probing.waves(
+            step, self._gains.period, self._problem.max_delay, self._numbers
+        )
 
     def _adapt(self, measurement: float) -> None:
         passed = self._sign * measurement - self._eta
@@ -249,7 +250,7 @@ class Controller:
                 f"the measurement {measurement:.3g} would overflow the controller: the sensor is faulty, "
                 "or the loop has diverged and needs a smaller epsilon"
             )
-        move = self._estimate_carry - push * self._demodulation * self._sines
+        move = correct(self._estimate_carry, push, self._demodulation, self._weight)
         estimate = self._estimate + move
         self._estimate, self._estimate_carry = estimate, move - (estimate - self._estimate)
         self._eta, self._eta_carry = eta, rise - (eta - self._eta)

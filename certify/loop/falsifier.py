@@ -18,7 +18,7 @@ from ..arithmetic.exact import Number, round_down, to_integer, to_text
 from ..common.machine import cores
 from ..errors import InputError
 from ..problems.file import ProblemSource
-from ..problems.problem import Problem, choice, positive
+from ..problems.problem import Problem, choice, law, positive
 from .delays import NAMED, Delay
 from .plants import Bowl, Shape, broken_assumptions
 from .simulator import MAX_SEED, Run, simulate
@@ -178,7 +178,7 @@ class _Search:
             if found := self._diverges(case, epsilon, min(self.longest, 2000 * 2 ** min(attempt, 5))):
                 return found
             raised = epsilon * (2 << attempt)
-            if problem.unbiased:  # the dither must stay positive, and outlive the hold
+            if law(problem).fades:  # the dither must stay positive, and outlive the hold
                 ceiling = 30 / problem.lambda_ / max(30, problem.max_delay)
                 raised = min(raised, (epsilon + ceiling) / 2)
             epsilon = raised

@@ -13,7 +13,13 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.extending import register_jitable
 from numpy.typing import NDArray
+
+from ..algorithms.step import correct, probe
+
+register_jitable(probe)
+register_jitable(correct)
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -80,7 +86,7 @@ def advance(
         dither = g if step > hold else 0.0
         for i in range(n):
             sine, cosine = vectors[SINE, i], vectors[COSINE, i]
-            vectors[POINT, i] = vectors[ERROR, i] + dither * vectors[AMPLITUDE, i] * sine
+            vectors[POINT, i] = probe(vectors[ERROR, i], dither, vectors[AMPLITUDE, i], sine)
             vectors[DIRECTION, i] = vectors[DEMODULATION, i] * sine
             vectors[SINE, i] = sine * vectors[TURN_COSINE, i] + cosine * vectors[TURN_SINE, i]
             vectors[COSINE, i] = cosine * vectors[TURN_COSINE, i] - sine * vectors[TURN_SINE, i]
@@ -121,7 +127,7 @@ def advance(
 
         square = 0.0
         for i in range(n):
-            vectors[ERROR, i] -= gain * passed * vectors[DIRECTION, i]
+            vectors[ERROR, i] = correct(vectors[ERROR, i], gain * passed, 1.0, vectors[DIRECTION, i])
             square += vectors[ERROR, i] ** 2
         v += filter_gain * passed
         g *= decay

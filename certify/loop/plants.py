@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from ..arithmetic.exact import to_text
 from ..errors import InputError
-from ..problems.problem import Plant, Problem
+from ..problems.problem import Plant, Problem, law
 from .gains import cost_sign
 
 HARD_PLANT = (
@@ -71,7 +71,7 @@ class Shape:
         axes[:, 0] = 1
         start = np.zeros(n)
         start[:2] = (0.96, 0.28) if n > 1 else 1
-        lowest = not problem.unbiased and cost_sign(problem) * problem.q0 < 0
+        lowest = not law(problem).filters and cost_sign(problem) * problem.q0 < 0
         return cls(axes, np.eye(n)[0], start, -1 if lowest else 1)
 
     @classmethod

@@ -2,20 +2,39 @@
 
 from __future__ import annotations
 
-import os
-from typing import TYPE_CHECKING
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 from ..arithmetic.exact import to_text
 from ..common.files import FilePath
 from ..common.plotting import new_figure, save_figure
+from ..problems.problem import Problem
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from .simulator import Run
+
+class Sample(NamedTuple):
+    """|θ̂ − θ*| at one step, its largest value since the sample before, and its certified bound."""
+
+    step: int
+    error: float
+    peak_error: float
+    envelope: float | None
 
 
-def draw_run(axes: Axes, run: Run) -> None:
+class Drawable(Protocol):
+    """What a picture needs of a run."""
+
+    @property
+    def problem(self) -> Problem: ...
+    @property
+    def samples(self) -> Sequence[Sample]: ...
+    @property
+    def diverged(self) -> bool: ...
+
+
+def draw_run(axes: Axes, run: Drawable) -> None:
     """Draw the largest error between samples, which thinning cannot hide, and any envelope."""
     shown = [sample for sample in run.samples if 1e-200 < sample.peak_error < 1e200]
     axes.set_yscale("log")
@@ -44,14 +63,9 @@ def draw_run(axes: Axes, run: Run) -> None:
     axes.legend()
 
 
-def write_plot(run: Run, path: FilePath) -> None:
+def write_plot(run: Drawable, title: str, path: FilePath) -> None:
     """Draw a run into an image file, whole or not at all."""
     figure, axes = new_figure()
     draw_run(axes, run)
-    axes.set_title(
-        f"Simulation: {run.problem.algorithm} loop, ε = {to_text(run.epsilon)}, "
-        f"max_delay = {run.problem.max_delay}, delay {os.path.basename(run.delay)}",
-        fontsize=10,
-        parse_math=False,
-    )
+    axes.set_title(title, fontsize=10, parse_math=False)
     save_figure(figure, path)

@@ -4,35 +4,28 @@ from __future__ import annotations
 
 import dataclasses
 import math
+import os
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any
 
 from ..arithmetic.exact import Number, to_integer, to_text
+from ..certificates.certificate import Certificate
 from ..common.files import FilePath, write_text
 from ..errors import InputError, excerpt
 from ..problems.file import ProblemSource
 from ..problems.problem import Plant, Problem
+from ..proving.checking import load_source
+from ..proving.methods import check
 from .delays import Delay, DelaySource
 from .gains import Gains, choose_epsilon
 from .plants import HARD_PLANT, Bowl, broken_assumptions, hard_plant
+from .plot import Sample, write_plot
 from .record import Record
 from .stepper import MAX_STEPS, Stepper, escape_radius
 
-if TYPE_CHECKING:
-    from ..certificates.certificate import Certificate
-
 MAX_SEED = 2**63
-
-
-class Sample(NamedTuple):
-    """|θ̂ − θ*| at one step, its largest value since the sample before, and its certified bound."""
-
-    step: int
-    error: float
-    peak_error: float
-    envelope: float | None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -91,9 +84,11 @@ class Run:
 
     def write_plot(self, path: FilePath) -> None:
         """Plot the error and the envelope. The name's ending picks the format: .png, .svg or .pdf."""
-        from .plot import write_plot
-
-        write_plot(self, path)
+        title = (
+            f"Simulation: {self.problem.algorithm} loop, ε = {to_text(self.epsilon)}, "
+            f"max_delay = {self.problem.max_delay}, delay {os.path.basename(self.delay)}"
+        )
+        write_plot(self, title, path)
 
 
 def simulate(
@@ -114,8 +109,6 @@ def simulate(
     `[simulation]` table, else a hard admissible one. Unless `envelope` is false, the run is held
     against the envelope certified at its ε, where there is one. `progress` gets the fraction done.
     """
-    from ..proving.checking import load_source
-
     loaded = load_source(source)
     problem = loaded if isinstance(loaded, Problem) else loaded.problem
     step_size = choose_epsilon(epsilon, loaded.epsilon)
@@ -192,8 +185,6 @@ def simulate(
 
 def _cover(source: Problem | Certificate, epsilon: Fraction, warnings: list[str]) -> Certificate | None:
     """The certificate whose envelope is that of this ε, if the loop is certified there."""
-    from .. import check
-
     if isinstance(source, Problem):
         return check(dataclasses.replace(source, tolerance=None), epsilon=epsilon).certificate
     if epsilon > source.epsilon:

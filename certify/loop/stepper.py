@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import InputError
-from ..problems.problem import Problem
+from ..problems.problem import Problem, law
 from . import kernel
 from .delays import Delay
 from .gains import Gains, cost_sign
@@ -92,7 +92,7 @@ class Stepper:
         self._history = np.full((3 if delay.worst else 1, window + 1), error @ bowl.hessian @ error / 2)
         if delay.worst:
             self._history[kernel.LATER_HIGH, -1], self._history[kernel.LATER_LOW, -1] = -np.inf, np.inf
-        eta = cost_sign(problem) * problem.q0 if problem.unbiased else 0
+        eta = cost_sign(problem) * problem.q0 if law(problem).filters else 0
         self._scalars = np.zeros(kernel.SCALE + 1)
         self._scalars[kernel.FILTER] = (eta - bowl.level) / problem.alpha0**2
 

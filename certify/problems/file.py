@@ -9,10 +9,11 @@ from collections.abc import Collection, Mapping
 from fractions import Fraction
 from typing import Any, TypeAlias
 
+from ..algorithms.catalog import ALGORITHMS, OWN_KEYS
 from ..arithmetic.exact import to_fraction, to_integer
 from ..common.files import FilePath, write_text
 from ..errors import InputError, excerpt
-from .problem import MAX_DIMENSION, UNBIASED_KEYS, Plant, Problem, choice, vector
+from .problem import MAX_DIMENSION, Plant, Problem, choice, vector
 from .syntax import read_table, unique_keys
 
 ProblemSource: TypeAlias = Problem | Mapping[str, Any] | FilePath | None
@@ -39,7 +40,7 @@ KEYS = {
     "dimension": "n, for tune when there are no amplitudes yet",
 }
 _PLANT_KEYS = tuple(field.name for field in dataclasses.fields(Plant))
-_REQUIRED = ("algorithm", "hessian", "sigma0", "delta_q", "max_delay", "amplitudes", "k")
+_REQUIRED = ("algorithm", "hessian", "sigma0", "max_delay", "amplitudes")
 
 EXAMPLE: Mapping[str, Any] = {
     "algorithm": "unbiased",
@@ -105,13 +106,19 @@ def gather_keys(source: ProblemSource, overrides: Mapping[str, object]) -> dict[
         {key: value for key, value in known_keys(table, names).items() if value is not None}
         for table in (keys, unique_keys(overrides.items()))
     )
-    if str(changes.get("algorithm")).strip().lower() == "classical":
-        keys = {key: value for key, value in keys.items() if key not in UNBIASED_KEYS}
+    if "algorithm" in changes:
+        keys = keys_for(changes["algorithm"], keys)
     if "amplitudes" in changes and "simulation" in keys:  # a plant of another size no longer belongs
         size = len(vector(changes["amplitudes"], "amplitudes"))
         if len(_plant(keys["simulation"]).theta0) != size:
             del keys["simulation"]
     return keys | changes
+
+
+def keys_for(algorithm: object, keys: Mapping[str, Any]) -> dict[str, Any]:
+    """The keys, without those that belong to other algorithms."""
+    law = ALGORITHMS[choice(algorithm, "algorithm", tuple(ALGORITHMS))]
+    return {key: value for key, value in keys.items() if key in law.keys or key not in OWN_KEYS}
 
 
 def is_certificate(keys: Collection[str]) -> bool:
@@ -122,16 +129,13 @@ def is_certificate(keys: Collection[str]) -> bool:
 def from_keys(keys: Mapping[str, Any]) -> Problem:
     """The problem that a complete set of known keys describes."""
     values = dict(keys)
-    unbiased = (
-        choice(values.get("algorithm", "unbiased"), "algorithm", ("unbiased", "classical")) == "unbiased"
-    )
-    needed = _REQUIRED + (("lambda", "omega_h") if unbiased else ())
-    if missing := [key for key in needed if key not in values]:
-        tunable = {*missing} <= {"amplitudes", "k", *UNBIASED_KEYS}
+    law = ALGORITHMS[choice(values.get("algorithm", "unbiased"), "algorithm", tuple(ALGORITHMS))]
+    if missing := [key for key in KEYS if key in (*_REQUIRED, *law.needs) and key not in values]:
+        tunable = {*missing} <= {"amplitudes", "k", *OWN_KEYS}
         hint = "`certify tune` can choose these" if tunable else "`certify init` writes a file with every key"
         raise InputError(f"missing: {', '.join(missing)}. {hint}")
-    if not unbiased and (extra := [key for key in UNBIASED_KEYS if key in values]):
-        raise InputError(f"the classical algorithm takes no {', '.join(extra)}; remove it, or use unbiased")
+    if extra := [key for key in OWN_KEYS if key in values and key not in law.keys]:
+        raise InputError(f"the {law.name} algorithm takes no {', '.join(extra)}; remove it, or use unbiased")
     if "lambda" in values:
         values["lambda_"] = values.pop("lambda")
     if "simulation" in values:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import dataclasses
-import math
 import numbers
 import re
 from collections.abc import Iterable, Mapping
@@ -11,12 +10,13 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, Literal
 
+from ..algorithms.catalog import ALGORITHMS, OWN_KEYS
+from ..algorithms.record import Algorithm
 from ..arithmetic.exact import INPUT_EXPONENT, RESULT_EXPONENT, Number, to_fraction, to_integer, to_text
 from ..errors import InputError, excerpt
 
 MAX_DIMENSION = 200
 MAX_DELAY = 10**9
-UNBIASED_KEYS = ("lambda", "omega_h", "alpha0")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -79,7 +79,7 @@ class Problem:
     simulation: Plant | None = None
 
     def __post_init__(self) -> None:
-        _set(self, "algorithm", choice(self.algorithm, "algorithm", ("unbiased", "classical")))
+        _set(self, "algorithm", choice(self.algorithm, "algorithm", tuple(ALGORITHMS)))
         _set(self, "goal", choice(self.goal, "goal", ("minimize", "maximize")))
         _set(self, "hessian", _hessian_range(self.hessian))
         _set(self, "max_delay", to_integer(self.max_delay, "max_delay", 0, MAX_DELAY))
@@ -92,9 +92,9 @@ class Problem:
             _set(self, name, to_fraction(getattr(self, name), name.rstrip("_")))
         if self.delta_q < 0:
             raise InputError(f"delta_q must not be negative, but is {to_text(self.delta_q)}")
-        for name in ("sigma0", "k", *(("lambda_", "omega_h", "alpha0") if self.unbiased else ())):
+        for name in ("sigma0", "k", *(key.replace("lambda", "lambda_") for key in law(self).keys)):
             _set(self, name, positive(getattr(self, name), name.rstrip("_")))
-        if not self.unbiased and (self.lambda_ or self.omega_h or self.alpha0 != 1):
+        if not law(self).keys and (self.lambda_ or self.omega_h or self.alpha0 != 1):
             raise InputError("the classical algorithm takes no lambda, omega_h or alpha0")
         for name in ("epsilon", "sigma", "sigma1", "tolerance", "sample_time"):
             if getattr(self, name) is not None:
@@ -118,10 +118,10 @@ class Problem:
         return len(self.amplitudes)
 
     def period(self, epsilon: Number) -> int:
-        """The period rule, T = max(n·D_M·⌊1/√ε⌋, 2n + 1), exactly."""
+        """T, the steps in one period of the dither at this ε."""
         if not isinstance(epsilon, Fraction) or epsilon.numerator <= 0:
             epsilon = positive(epsilon, "epsilon", RESULT_EXPONENT)
-        return max(slow_period(self, epsilon), 2 * self.dimension + 1)
+        return law(self).probing.period(self.dimension, self.max_delay, epsilon)
 
     def to_dict(self) -> dict[str, Any]:
         """The keys of a problem file, with numbers as exact strings."""
@@ -129,18 +129,23 @@ class Problem:
         return {
             key: _plain(value)
             for key, value in values.items()
-            if value is not None and (self.unbiased or key not in UNBIASED_KEYS)
+            if value is not None and (key in law(self).keys or key not in OWN_KEYS)
         }
 
 
-def slow_period(problem: Problem, epsilon: Fraction) -> int:
-    """n·D_M·⌊1/√ε⌋, the first branch of the period rule."""
-    return problem.dimension * problem.max_delay * math.isqrt(epsilon.denominator // epsilon.numerator)
+def law(problem: Problem) -> Algorithm:
+    """The problem's control law."""
+    return ALGORITHMS[problem.algorithm]
+
+
+def settles(problem: Problem) -> bool:
+    """Whether the loop's claim is a ball. If not, its error fades to zero with its dither."""
+    return not law(problem).fades
 
 
 def dither_square(problem: Problem) -> Fraction:
-    """|α₀a|², the square of the dither's size."""
-    return problem.alpha0**2 * sum((a * a for a in problem.amplitudes), Fraction(0))
+    """The square of the farthest that the input gets from the estimate."""
+    return problem.alpha0**2 * law(problem).probing.reach_square(problem.amplitudes)
 
 
 def positive(value: object, name: str, exponent: int = INPUT_EXPONENT) -> Fraction:

@@ -6,7 +6,6 @@ import json
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass
-from fractions import Fraction
 from typing import Any, Literal, TypeAlias
 
 from ..certificates.certificate import Certificate, claims
@@ -15,7 +14,7 @@ from ..errors import InputError, excerpt
 from ..problems.file import ProblemSource, from_keys, is_certificate, load_problem
 from ..problems.problem import Problem
 from ..problems.syntax import read_table, unique_keys
-from ..theorems.energy.statement import Ladder, Rung
+from ..theorems.catalog import THEOREMS
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -123,12 +122,6 @@ def _as_bytes(source: CertificateSource) -> bytes:
 
 
 def _from_fields(fields: Mapping[str, Any]) -> Certificate:
-    ladder = None
-    if "ladder" in fields:
-        rungs = tuple(
-            Rung(*(rung.get(name, Fraction(0)) for name in Rung._fields)) for rung in fields["ladder"]
-        )
-        ladder = Ladder(rungs, fields.get("radius"))
     steps = {
         key: int(fields[key]) for key in ("steps_to_ultimate_bound", "steps_to_tolerance") if key in fields
     }
@@ -143,6 +136,5 @@ def _from_fields(fields: Mapping[str, Any]) -> Certificate:
         steps_to_ultimate_bound=steps.get("steps_to_ultimate_bound"),
         steps_to_tolerance=steps.get("steps_to_tolerance"),
         epsilon_upper=fields.get("epsilon_upper"),
-        _tangents=tuple(fields["tangents"]) if "tangents" in fields else None,
-        _ladder=ladder,
+        _witness=THEOREMS[fields["method"]].witness(fields),
     )

@@ -6,25 +6,22 @@ import dataclasses
 from collections.abc import Callable
 from fractions import Fraction
 from functools import partial
-from typing import Any, cast
+from typing import Any
 
 from ..arithmetic.base import Arithmetic
 from ..arithmetic.exact import LEAST_EPSILON_EXPONENT, RESULT_EXPONENT, Number
 from ..arithmetic.ledger import PRECISIONS, Ledger
-from ..certificates.certificate import Certificate, Method
+from ..certificates.certificate import Certificate
 from ..errors import InputError
 from ..problems.file import ProblemSource, load_problem
-from ..problems.problem import Problem, choice, positive
+from ..problems.problem import Problem, positive
 from ..theorems import verdicts
-from ..theorems.energy import proof as energy
-from ..theorems.inputs import Inputs, gain_conditions, room_conditions
-from ..theorems.paper import proof as paper
-from ..theorems.result import Argument, Result
+from ..theorems.catalog import THEOREMS, theorems
+from ..theorems.inputs import Inputs
+from ..theorems.record import Theorem
+from ..theorems.result import Result
 
 RTOL = Fraction(1, 10**9)
-
-_CHECK: dict[Method, Callable[[Problem, Fraction], Result]] = {"paper": paper.check, "energy": energy.check}
-_SOLVE: dict[Method, Callable[[Problem, Fraction], Result]] = {"paper": paper.solve, "energy": energy.solve}
 
 
 def check(
@@ -44,15 +41,15 @@ def check(
     if step < Fraction(1, 10**LEAST_EPSILON_EXPONENT):
         raise InputError(f"epsilon is past the limits: it must be at least 1e-{LEAST_EPSILON_EXPONENT}")
 
-    def run(name: Method) -> Result:
-        return _blocked(problem, name, step) or _CHECK[name](problem, step)
+    def run(theorem: Theorem) -> Result:
+        return _blocked(problem, theorem, step) or theorem.check(problem, step)
 
     def weakness(outcome: Result) -> tuple[Any, ...]:
         if outcome.failure is not None:
             return 1, outcome.verdict != "undecided", -(outcome.failure.passing_epsilon or 0)
         return 0, outcome.steps_to_tolerance or 0, outcome.ultimate_bound or 0, outcome.sigma
 
-    return _winner(sorted(map(run, methods(method)), key=weakness))
+    return _winner(sorted(map(run, candidates(problem, method)), key=weakness))
 
 
 def solve(
@@ -66,56 +63,49 @@ def solve(
     if not Fraction(1, 10**12) <= width <= Fraction(1, 10):
         raise InputError("rtol must be from 1e-12 to 0.1")
     outcome = largest(problem, method, width)
-    if outcome.method == "paper" and outcome.epsilon is not None:
-        return dataclasses.replace(
-            outcome, printed_epsilon=paper.printed_epsilon(problem, outcome.epsilon, width)
-        )
-    return outcome
+    return THEOREMS[outcome.method].annotate(outcome, width)
 
 
 def largest(problem: Problem, method: str, rtol: Fraction = RTOL) -> Result:
     """`solve` without the as-printed figure."""
-    outcomes = [_blocked(problem, name, None) or _SOLVE[name](problem, rtol) for name in methods(method)]
+    outcomes = [_blocked(problem, t, None) or t.solve(problem, rtol) for t in candidates(problem, method)]
     return _winner(sorted(outcomes, key=lambda outcome: -(outcome.epsilon or 0)))
 
 
 def restate(claimed: Certificate) -> Result:
     """The theorem's conditions at a certificate's witnesses. Its other claims are the checker's to judge."""
-    problem, epsilon, sigma = claimed.problem, claimed.epsilon, claimed.sigma
-    if claimed.method == "paper":
-        argument: Argument = partial(paper.argue, problem, epsilon, sigma, False)
-    else:
-        argument = partial(energy.argue, problem, epsilon, claimed._ladder, sigma)
+    theorem = THEOREMS[claimed.method]
     return Result(
-        problem=problem,
+        problem=claimed.problem,
         verdict="undecided",
         method=claimed.method,
-        epsilon=epsilon,
-        sigma=sigma,
-        _argument=argument,
+        epsilon=claimed.epsilon,
+        sigma=claimed.sigma,
+        _argument=None if theorem.uncovered(claimed.problem) else theorem.argument(claimed),
     )
 
 
-def methods(method: str) -> tuple[Method, ...]:
-    """The theorems that a method's name stands for."""
-    name = choice(method, "method", (*_SOLVE, "best"))
-    return tuple(_SOLVE) if name == "best" else (cast(Method, name),)
+def candidates(problem: Problem, method: str) -> list[Theorem]:
+    """The theorems to try: those that cover the problem, or else those that can say why they do not."""
+    named = theorems(method)
+    suited = [theorem for theorem in named if problem.algorithm in theorem.algorithms] or named
+    return [theorem for theorem in suited if not theorem.uncovered(problem)] or suited[::-1]
 
 
 def _winner(ranked: list[Result]) -> Result:
     return dataclasses.replace(ranked[0], alternative=ranked[1]) if ranked[1:] else ranked[0]
 
 
-def _blocked(problem: Problem, method: Method, epsilon: Fraction | None) -> Result | None:
+def _blocked(problem: Problem, theorem: Theorem, epsilon: Fraction | None) -> Result | None:
     """The failure, if the problem has one that no ε can mend."""
-
-    def argument(_: Arithmetic[Any], exact: Arithmetic[Any]) -> None:
-        p = Inputs(exact, problem)
-        gain_conditions(p)
-        room_conditions(p)
-
-    ledger = Ledger(PRECISIONS[0])
+    if keys := theorem.uncovered(problem):
+        return verdicts.not_covered(problem, theorem.words, epsilon, keys)
+    argument, ledger = partial(_room, theorem.room, problem), Ledger(PRECISIONS[0])
     argument(ledger, ledger.exact)
     if ledger.verdict != "not-proved":
         return None
-    return verdicts.result(problem, method, epsilon, problem.sigma, ledger, argument)
+    return verdicts.result(problem, theorem.words, epsilon, problem.sigma, ledger, argument)
+
+
+def _room(room: Callable[[Inputs[Any]], object], problem: Problem, _: object, exact: Arithmetic[Any]) -> None:
+    room(Inputs(exact, problem))

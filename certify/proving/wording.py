@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 import math
-from decimal import Decimal
 from fractions import Fraction
 
 from ..arithmetic.exact import round_nearest, text_down, text_up, to_text
-from ..arithmetic.ledger import Condition
+from ..arithmetic.ledger import Condition, end_text
 from ..certificates.certificate import Certificate
-from ..problems.problem import Problem
-from ..theorems.glossary import TERMS
+from ..problems.problem import Problem, law, settles
+from ..theorems.catalog import THEOREMS
 from ..theorems.result import Result
 
 NOT_UNSTABLE = "The conditions are only sufficient: this does not mean that the loop is unstable."
@@ -20,10 +19,7 @@ _UNITS = ((31_557_600, "years"), (86_400, "days"), (3600, "h"), (60, "min"))
 
 def theorem_name(method: str, problem: Problem) -> str:
     """The theorem that a method uses for this problem."""
-    if method == "energy":
-        return "the energy bound"
-    form = "repaired" if problem.max_delay else "delay-free, repaired"
-    return f"the paper's Theorem {1 if problem.unbiased else 2} ({form})"
+    return THEOREMS[method].words.name(problem)
 
 
 def steps(count: Fraction | int, problem: Problem) -> str:
@@ -78,9 +74,8 @@ def figures(certificate: Certificate) -> list[tuple[str, str]]:
         ("period T", f"{period:,} steps" if period < 10**30 else f"about {text_up(Fraction(period))} steps"),
         ("dither", _frequencies(problem, period)),
     ]
-    if problem.unbiased or certificate.method == "paper":
-        rate = problem.lambda_ if problem.unbiased else problem.k * problem.hessian[0]
-        rows.append(("rate", f"1 − {text_down(certificate.epsilon * rate)} per step"))
+    if (share := certificate._witness.contraction(certificate)) is not None:
+        rows.append(("rate", f"1 − {text_down(share)} per step"))
     else:
         rows.append(("rate", f"exp(−{text_down(1 / certificate.steps_per_efold)}) per step"))
     rows.append(("per e-fold", steps(certificate.steps_per_efold, problem)))
@@ -106,13 +101,6 @@ def _frequencies(problem: Problem, period: int) -> str:
     )
 
 
-def end_text(end: Decimal, upward: bool, digits: int = 4) -> str:
-    """One end of an enclosure, rounded outward."""
-    if not end.is_finite():
-        return "∞" if end > 0 else "−∞"
-    return (text_up if upward else text_down)(Fraction(end), digits)
-
-
 def shortfall(condition: Condition) -> str:
     """How a condition fails: its left side from below, its right side from above."""
     left, right = end_text(condition.left.lower, False), end_text(condition.right.upper, True)
@@ -125,7 +113,7 @@ def failure_rows(result: Result) -> list[tuple[str, str]]:
     failure = result.failure
     if failure is None:
         return []
-    condition = failure.condition
+    condition, terms = failure.condition, THEOREMS[result.method].words.terms
     if condition is None:
         rows = [("reason", failure.reason)]
     else:
@@ -133,10 +121,10 @@ def failure_rows(result: Result) -> list[tuple[str, str]]:
         rows = [("condition", f"{condition.name}{place}: {failure.reason}")]
         if condition.holds is False:
             rows.append(("by how much", shortfall(condition)))
-    if result.sigma is not None and result.method == "paper" and result.quantities:
+    if result.sigma is not None and condition is not None and condition.name == "main":
         rows.append(("at sigma", f"{to_text(result.sigma)}; no other σ was found to pass"))
     if failure.dominant_term is not None:
-        rows.append(("largest term", f"{failure.dominant_term}: {TERMS[failure.dominant_term].meaning}"))
+        rows.append(("largest term", f"{failure.dominant_term}: {terms[failure.dominant_term].meaning}"))
     return [*rows, ("what to change", failure.remedy)] if failure.remedy else rows
 
 
@@ -151,9 +139,9 @@ def hints(result: Result) -> list[str]:
     if overshoots or (problem.tolerance is None and (result.ultimate_bound or 0) >= start):
         found.append(
             "This step comes with a bound far from the start. Set sigma"
-            f"{'' if problem.unbiased else ' or tolerance'} to trade some of it for a tighter one."
+            f"{'' if not settles(problem) else ' or tolerance'} to trade some of it for a tighter one."
         )
-    if not problem.unbiased and abs(problem.q0) > problem.delta_q + most * start**2 / 2:
+    if not law(problem).filters and abs(problem.q0) > problem.delta_q + most * start**2 / 2:
         found.append(
             "The classical loop pays for the size of q0. To go faster, subtract q0 from every measurement "
             "and certify with q0 = 0, or use the unbiased loop."

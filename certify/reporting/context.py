@@ -7,6 +7,7 @@ import io
 import math
 from collections.abc import Callable, Iterator
 from fractions import Fraction
+from itertools import chain
 from typing import TYPE_CHECKING, Any
 
 from ..arithmetic.exact import round_nearest, text_down, to_text
@@ -16,20 +17,17 @@ from ..certificates.certificate import bare
 from ..common.blocks import Bar, Block, Heading, Picture, Table, Text
 from ..common.plotting import decades, label_decades, new_figure
 from ..errors import InputError
-from ..problems.problem import MAX_DELAY, Problem
+from ..problems.problem import MAX_DELAY, Problem, law
 from ..proving import wording
-from ..proving.methods import largest, methods
-from ..theorems.glossary import TERMS
+from ..proving.methods import candidates, largest
+from ..theorems.catalog import THEOREMS
 from ..theorems.result import Result
-from ..theorems.verdicts import shares
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 SOLVES = 70  # about as many as one report makes
-_LABELS = {"paper": "the paper's theorem, repaired", "energy": "the energy bound"}
-_COLORS = {"paper": "C1", "energy": "C0"}
 
 
 class Neighbours:
@@ -37,6 +35,7 @@ class Neighbours:
 
     def __init__(self, result: Result, tick: Callable[[], None]) -> None:
         self.result, self.problem, self.tick = result, bare(result.problem), tick
+        self.methods = [theorem.words.method for theorem in candidates(self.problem, "best")]
 
     def solve(self, method: str, **changes: Any) -> Result | None:
         """The largest step of the changed problem; None if it is no valid problem."""
@@ -55,16 +54,13 @@ class Neighbours:
 def margin_blocks(near: Neighbours, ledger: Ledger) -> Iterator[Block]:
     """Which terms use up the margin, and how ε* responds to each input."""
     method, problem = near.result.method, near.problem
-    if parts := shares(ledger):
+    words = THEOREMS[method].words
+    if parts := words.shares(ledger):
         yield Heading("The terms that use up the margin", 3, "computed")
-        yield Text(
-            "Their shares of what the bound L adds to the first error."
-            if method == "paper"
-            else "Their shares of what the gradient must outweigh: in the condition where they weigh most."
-        )
+        yield Text(f"Their shares of {words.margin_is}.")
         yield Table(
             ("term", "share", "meaning"),
-            [[name, Bar(share), TERMS[name].meaning] for name, share in parts.items()],
+            [[name, Bar(share), words.terms[name].meaning] for name, share in parts.items()],
         )
     base = near.epsilon(method)
     yield Heading("How the largest step responds to each input", 3, "computed")
@@ -101,7 +97,7 @@ def _scaled(problem: Problem, factor: Fraction) -> dict[str, dict[str, Any]]:
         "k",
         "sigma",
         "sigma1",
-        *(("lambda_", "omega_h") if problem.unbiased else ("q0", "tolerance")),
+        *(("lambda_", "omega_h") if law(problem).fades else ("q0", "tolerance")),
     )
     return changes | {
         key.rstrip("_"): {key: getattr(problem, key) * factor} for key in keys if getattr(problem, key)
@@ -125,19 +121,20 @@ def plot_blocks(near: Neighbours) -> Iterator[Block]:
 def _region(near: Neighbours) -> Picture:
     problem, result = near.problem, near.result
     figure, axes = new_figure(3.4)
-    free = [near.solve(method, sigma=None, sigma1=None) for method in methods("best")]
+    free = [near.solve(method, sigma=None, sigma1=None) for method in near.methods]
     marks = [outcome.sigma for outcome in (*free, result) if outcome and outcome.sigma]
     widest = Fraction(6, 5) * (max([2 * problem.sigma0, *marks]) - problem.sigma0)
     stride = (log_of(widest / problem.sigma0) + 4) / 11
     sigmas = [round_nearest(problem.sigma0 + widest * from_log(-stride * i), 6) for i in reversed(range(12))]
     curves = {
-        method: [decades(near.epsilon(method, sigma=s, sigma1=None)) for s in sigmas] for method in _LABELS
+        method: [decades(near.epsilon(method, sigma=s, sigma1=None)) for s in sigmas]
+        for method in near.methods
     }
-    heights = [y for y in (*curves["paper"], *curves["energy"], decades(result.epsilon)) if not math.isnan(y)]
+    heights = [y for y in chain(*curves.values(), [decades(result.epsilon)]) if not math.isnan(y)]
     bottom, places = min(heights, default=0) - 1, [float(sigma) for sigma in sigmas]
-    for method, curve in reversed(curves.items()):
-        axes.fill_between(places, bottom, curve, color=_COLORS[method], alpha=0.18, linewidth=0)
-        axes.plot(places, curve, ".-", color=_COLORS[method], label=_LABELS[method])
+    for index, (method, curve) in enumerate(reversed(curves.items())):
+        axes.fill_between(places, bottom, curve, color=f"C{index}", alpha=0.18, linewidth=0)
+        axes.plot(places, curve, ".-", label=THEOREMS[method].words.label)
     if widest > 30 * problem.sigma0:
         axes.set_xscale("log")
     axes.set_ylim(bottom, max(heights, default=0) + 1)
@@ -149,9 +146,9 @@ def _against_delay(near: Neighbours) -> Picture:
     own = near.problem.max_delay
     delays = sorted({0, 1, own, *(min(MAX_DELAY, round(max(own, 5) * f)) for f in (0.1, 0.4, 3, 10, 30))})
     figure, axes = new_figure(3.4)
-    for method in reversed(_LABELS):
+    for method in reversed(near.methods):
         curve = [decades(near.epsilon(method, max_delay=delay)) for delay in delays]
-        axes.plot(delays, curve, ".-", color=_COLORS[method], label=_LABELS[method])
+        axes.plot(delays, curve, ".-", label=THEOREMS[method].words.label)
     axes.set_xscale("symlog", linthresh=1, linscale=0.4)
     axes.set_xlim(-0.2, 1.5 * delays[-1])
     _finish(axes, near.result, Fraction(own), "the longest delay $D_M$, in steps", "largest certified ε")

@@ -17,17 +17,17 @@ from ..common.blocks import Block, Code, Formula, Heading, Items, Table, Text
 from ..common.files import FilePath, write_text
 from ..errors import InputError
 from ..problems.file import ProblemSource, load_problem
-from ..problems.problem import Problem
+from ..problems.problem import Problem, law
 from ..proving import wording
 from ..proving.checking import Verification, examine, read_source, refuse_overrides
-from ..proving.methods import check, largest, methods, restate
+from ..proving.methods import check, largest, restate
+from ..theorems.catalog import THEOREMS, theorems
 from ..theorems.result import Result
 from ..theorems.verdicts import replay
 from ..version import __version__
 from .context import SOLVES, Neighbours, margin_blocks, plot_blocks
 from .proof import proof_blocks
 from .render import render
-from .repairs import repair_blocks
 
 _TEMPLATES = {".html": "report.html", ".htm": "report.html", ".md": "report.md"}
 
@@ -77,7 +77,7 @@ def report(
     if is_certificate:
         refuse_overrides(overrides)
         verification, claimed = examine(content)
-        if claimed.method not in methods(method):
+        if THEOREMS[claimed.method] not in theorems(method):
             raise InputError(f"this certificate's method is {claimed.method}, and cannot be changed")
         result = restate(claimed)
     else:
@@ -140,7 +140,7 @@ def _sections(result: Result, tick: Callable[[], None]) -> Iterator[Block]:
         "rounding and noise"
         + (
             ", so the guarantee ends where its dither is held at a floor."
-            if problem.unbiased
+            if law(problem).fades
             else ", which this proof does not cover."
         )
     )
@@ -150,42 +150,28 @@ def _sections(result: Result, tick: Callable[[], None]) -> Iterator[Block]:
         "“Proved” parts follow from the certificate, in interval arithmetic. “Computed” parts come from the "
         "same code, for context, and the checker has not seen them. A “simulated” part is one run, and "
         "proves nothing. "
-        + (
-            "The energy bound is this project's own theorem"
-            if result.method == "energy"
-            else "The repairs are this project's own"
-        )
+        + THEOREMS[result.method].words.authorship
         + "; the written proof, in its proofs folder, has not been peer-reviewed."
     )
     yield Heading("2. The proof" if result.proved else "2. The conditions")
-    yield from proof_blocks(problem, result._argument, ledger, result.proved)
+    yield from proof_blocks(result, ledger, result.proved)
     yield Heading("3. What limits the step")
     yield from margin_blocks(near, ledger)
     yield Heading("4. Plots")
     yield from plot_blocks(near)
-    yield Heading("5. Repairs to the paper")
-    yield from repair_blocks(result)
+    for theorem in THEOREMS.values():
+        if theorem.appendix is not None and not theorem.uncovered(problem):
+            yield from theorem.appendix(result)
 
 
 def _loop(problem: Problem) -> Iterator[Block]:
     yield Heading(f"The controller: {problem.algorithm} extremum seeking", 3)
     yield Text(
-        f"It seeks the input θ* that {problem.goal}s an unknown map, whose value there is Q*. It adds a "
-        "sinusoidal dither to its estimate θ̂, and steps along the gradient that the delayed measurement y "
-        "reveals. It holds its input up to step D, and then:"
+        f"It seeks the input θ* that {problem.goal}s an unknown map, whose value there is Q*. "
+        + law(problem).words
     )
-    sign, scale = "+" if problem.goal == "maximize" else "-", r"\alpha(j)\," if problem.unbiased else ""
-    signal = r"(y(j) - \eta(j))" if problem.unbiased else "y(j)"
-    yield Formula(rf"\theta_i(j) = \hat{{\theta}}_i(j) + {scale} a_i \sin(2\pi i j/T)")
-    yield Formula(
-        rf"\hat{{\theta}}_i(j+1) = \hat{{\theta}}_i(j) {sign} "
-        rf"\frac{{2\varepsilon k}}{{{scale} a_i}} \sin(2\pi i j/T)\, {signal}"
-    )
-    if problem.unbiased:
-        yield Formula(
-            rf"\eta(j+1) = \eta(j) + \varepsilon\omega_h {signal}, \qquad "
-            r"\alpha(j) = \alpha_0 (1 - \varepsilon\lambda)^j"
-        )
+    for formula in law(problem).formulas:
+        yield Formula(formula.replace("±", "+" if problem.goal == "maximize" else "-"))
 
 
 def _refused(result: Result) -> Iterator[Block]:
@@ -196,7 +182,7 @@ def _refused(result: Result) -> Iterator[Block]:
     )
     yield Heading("2. The conditions, at the file's values")
     yield Text("These are the theorem's conditions alone. They may all hold while another claim is false.")
-    yield from proof_blocks(result.problem, result._argument, replay(result), proved=False)
+    yield from proof_blocks(result, replay(result), proved=False)
 
 
 def _recheck(

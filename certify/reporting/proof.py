@@ -6,28 +6,19 @@ from collections.abc import Iterator
 from fractions import Fraction
 
 from ..arithmetic.exact import to_text
-from ..arithmetic.ledger import Condition, Enclosure, Ledger, enclosure
+from ..arithmetic.ledger import Condition, Ledger, enclosure
 from ..common.blocks import Block, Formula, Heading, Row, Span, Table, Text
-from ..problems.problem import Problem
-from ..proving.wording import end_text
-from ..theorems.glossary import CONDITIONS
-from ..theorems.result import Argument
-from .symbols import SYMBOLS, symbol
+from ..problems.problem import Problem, settles
+from ..theorems.catalog import THEOREMS
+from ..theorems.result import Result
 from .typeset import Typesetter
 
 _STATUS = {True: "holds", False: "FAILS", None: "open"}
 
 
-def span(value: Enclosure, digits: int = 6) -> Span:
-    """An enclosure, rounded outward."""
-    return Span(end_text(value.lower, False, digits), end_text(value.upper, True, digits))
-
-
-def proof_blocks(
-    problem: Problem, argument: Argument | None, ledger: Ledger, proved: bool
-) -> Iterator[Block]:
+def proof_blocks(result: Result, ledger: Ledger, proved: bool) -> Iterator[Block]:
     """The inputs and the inequalities of one run of a theorem."""
-    tex = Typesetter()
+    problem, argument, tex = result.problem, result._argument, Typesetter(THEOREMS[result.method].words)
     if argument is not None:
         argument(tex, tex)
     yield Heading("Inputs", 3)
@@ -52,20 +43,22 @@ def proof_blocks(
     for (name, formula), members in groups.items():
         worst = min(members, key=_room)
         place = f", rung {worst.rung}" if worst.rung and rungs > 1 else ""
-        rows.append([(Formula(formula), f"{name}{place}: {CONDITIONS[name].meaning}"), *_sides(worst)])
+        rows.append(
+            [(Formula(formula), f"{name}{place}: {tex.words.conditions[name].meaning}"), *_sides(worst)]
+        )
     yield Table(("inequality", "left", "right", "margin", ""), rows)
 
     if ledger.values:
         yield Heading("Quantities", 3, "proved" if proved else "computed")
         if rungs > 1:
-            ultimate = "" if problem.unbiased else " The ultimate bound is that of the last."
+            ultimate = "" if not settles(problem) else " The ultimate bound is that of the last."
             yield Text(f"Those that depend on the rung are given for the first.{ultimate}")
         yield Table(
             ("definition", "enclosure"),
             [
                 [
                     (Formula(entry.formula), entry.meaning),
-                    "" if entry.each else span(enclosure(ledger.values[key])),
+                    "" if entry.each else Span.of(enclosure(ledger.values[key])),
                 ]
                 for key, entry in tex.definitions.items()
                 if key[0] <= 1 and (entry.each or key in ledger.values)
@@ -82,7 +75,8 @@ def _inputs(problem: Problem, tex: Typesetter) -> Table:
     limits = {"sigma_limit": problem.sigma, "sigma1": problem.sigma1, "tolerance": problem.tolerance}
     values |= {name: value for name, value in limits.items() if value is not None}
     rows: list[Row] = [
-        [Formula(symbol(name)), to_text(value), SYMBOLS[name][1]] for name, value in values.items()
+        [Formula(tex.words.symbol(name)), to_text(value), tex.words.symbols[name][1]]
+        for name, value in values.items()
     ]
     rows.insert(1, [Formula("a_i"), ", ".join(map(to_text, problem.amplitudes)), "the dither's amplitudes"])
     return Table(("", "value", "meaning"), rows)
@@ -95,7 +89,12 @@ def _room(condition: Condition) -> tuple[bool, float]:
 
 
 def _sides(condition: Condition) -> list[Span | str]:
-    return [span(condition.left), span(condition.right), span(condition.margin, 3), _STATUS[condition.holds]]
+    return [
+        Span.of(condition.left),
+        Span.of(condition.right),
+        Span.of(condition.margin, 3),
+        _STATUS[condition.holds],
+    ]
 
 
 def _ladder(tex: Typesetter, rungs: int) -> Iterator[Block]:
@@ -110,7 +109,7 @@ def _ladder(tex: Typesetter, rungs: int) -> Iterator[Block]:
     yield Table(
         (),
         [
-            [Formula(symbol(name)), SYMBOLS[name][1]]
+            [Formula(tex.words.symbol(name)), tex.words.symbols[name][1]]
             for name in (*names, "floor", "past_signal", *(["entry_ceiling"] * ("ceiling" in names)))
         ],
     )

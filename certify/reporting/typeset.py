@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from ..arithmetic.base import Arithmetic
 from ..arithmetic.exact import to_text
-from .symbols import SYMBOLS, symbol
+from ..theorems.glossary import Words
 
 BREAK = r"\allowbreak "  # a line may end here
 
@@ -94,7 +94,8 @@ class Definition(NamedTuple):
 class Typesetter(Arithmetic[Tex]):
     """Keeps each formula under the same (rung, name) as a `Ledger` keeps its value."""
 
-    def __init__(self) -> None:
+    def __init__(self, words: Words) -> None:
+        self.words = words
         self.rung = 0
         self.definitions: dict[tuple[int, str], Definition] = {}
         self.conditions: dict[tuple[int, str], str] = {}
@@ -136,7 +137,7 @@ class Typesetter(Arithmetic[Tex]):
 
     def given(self, name: str, value: Fraction | int) -> Tex:
         self.inputs.setdefault((self.rung, name), Fraction(value))
-        return Tex(symbol(name))
+        return Tex(self.words.symbol(name))
 
     def let(self, name: str, value: Tex, at: str = "") -> Tex:
         return self._define(name, value, at, each=False)
@@ -145,8 +146,10 @@ class Typesetter(Arithmetic[Tex]):
         return self._define(name, value, "", each=True)
 
     def _define(self, name: str, value: Tex, at: str, each: bool) -> Tex:
-        named = symbol(name, at)
-        self.definitions[self.rung, name + at] = Definition(f"{named} = {value.text}", SYMBOLS[name][1], each)
+        named = self.words.symbol(name, at)
+        self.definitions[self.rung, name + at] = Definition(
+            f"{named} = {value.text}", self.words.symbols[name][1], each
+        )
         return Tex(named)
 
     def require(self, name: str, left: Tex, right: Tex, *, strict: bool = True) -> bool:

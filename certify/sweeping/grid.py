@@ -11,15 +11,17 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, TypeAlias
 
+from ..algorithms.catalog import ALGORITHMS
 from ..arithmetic.exact import round_nearest, to_fraction, to_integer, to_text
 from ..arithmetic.floats import from_log, log_of
 from ..certificates.certificate import claims
 from ..common.machine import cores
 from ..errors import InputError, excerpt
-from ..problems.file import KEYS, ProblemSource, from_keys, gather_keys, known_keys
-from ..problems.problem import MAX_DIMENSION, UNBIASED_KEYS, Problem, choice, positive, split_list, vector
+from ..problems.file import KEYS, ProblemSource, from_keys, gather_keys, keys_for, known_keys
+from ..problems.problem import MAX_DIMENSION, Problem, choice, positive, split_list, vector
 from ..problems.syntax import unique_keys
-from ..proving.methods import largest, methods
+from ..proving.methods import largest
+from ..theorems.catalog import theorems
 
 Value: TypeAlias = Fraction | str
 
@@ -82,7 +84,7 @@ def sweep(
     """
     keys, axes = gather_keys(source, overrides), read_axes(vary)
     keys.pop("simulation", None)
-    methods(method)
+    theorems(method)
     _refuse_hopeless(keys, axes)
     window = 8 * cores() if in_flight is None else to_integer(in_flight, "in_flight", 1, 10**6)
     return _rows(keys, axes, method, executor, window)
@@ -111,7 +113,7 @@ def _values(key: str, given: str | Iterable[object]) -> list[Value]:
     if not 0 < len(listed) <= MAX_VALUES:
         raise InputError(f"{key} needs from 1 to {MAX_VALUES:,} values")
     if key == "algorithm":
-        return [choice(value, key, ("unbiased", "classical")) for value in listed]
+        return [choice(value, key, tuple(ALGORITHMS)) for value in listed]
     return [to_fraction(value, key) for value in listed]
 
 
@@ -144,8 +146,8 @@ def _problem(keys: Mapping[str, Any], point: Mapping[str, Value]) -> Problem:
             else keys.get("dimension", 1)
         )
         values["amplitudes"] = [point["amplitudes"]] * to_integer(size, "dimension", 1, MAX_DIMENSION)
-    if point.get("algorithm") == "classical":
-        values = {key: value for key, value in values.items() if key not in UNBIASED_KEYS}
+    if "algorithm" in point:
+        values = keys_for(point["algorithm"], values)
     return from_keys(values)
 
 

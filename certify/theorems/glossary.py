@@ -1,8 +1,14 @@
-"""Plain words for the theorems' conditions and terms."""
+"""Plain words for a theorem's conditions, terms and symbols, and those that the theorems share."""
 
 from __future__ import annotations
 
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from typing import NamedTuple
+
+from ..arithmetic.intervals import Interval
+from ..arithmetic.ledger import Ledger
+from ..problems.problem import Problem
 
 
 class Entry(NamedTuple):
@@ -12,9 +18,37 @@ class Entry(NamedTuple):
     remedy: str = ""
 
 
-_DESCENT = "the gradient must outweigh the error of its estimate"
-_RADIUS = "the error must be pulled back inside the radius"
-_WIDEN = "A larger sigma or sigma1 also helps."
+@dataclass(frozen=True, kw_only=True)
+class Words:
+    """How one theorem is spoken of. Its symbols match its statement in proofs/."""
+
+    method: str  # what users type
+    label: str  # in a legend
+    name: Callable[[Problem], str]  # in a sentence
+    authorship: str  # what in it is this project's own
+    conditions: Mapping[str, Entry]
+    terms: Mapping[str, Entry]
+    symbols: Mapping[str, tuple[str, str]]  # (LaTeX, meaning); a `#` takes the point of evaluation
+    margin: Callable[[Ledger], Mapping[str, Interval]]  # the terms of the tightest main condition
+    margin_is: str  # what they add up to
+
+    def symbol(self, name: str, at: str = "") -> str:
+        """The LaTeX of a name, at a point such as "_low"."""
+        point = "" if not at else "^{+}" if at == "_next" else rf"_{{\mathrm{{{at[1:]}}}}}"
+        return self.symbols[name][0].replace("#", point)
+
+    def shares(self, ledger: Ledger) -> dict[str, float]:
+        """How the terms divide up the margin, the largest first. They add up to 1."""
+        terms = self.margin(ledger)
+        total = sum(terms.values(), ledger.of(0))
+        if not ledger.less(ledger.of(0), total):
+            return {}
+        parts = {name: float((term / total).lower() or 0) for name, term in terms.items()}
+        return {name: parts[name] for name in sorted(parts, key=lambda name: -parts[name]) if parts[name] > 0}
+
+
+WIDEN = "A larger sigma or sigma1 also helps."
+RIPPLE = "Larger amplitudes, a smaller sigma0 or a narrower hessian also help."
 
 CONDITIONS = {
     "gain": Entry(
@@ -33,53 +67,41 @@ CONDITIONS = {
         "Shrink the amplitudes or sigma0, or raise sigma1.",
     ),
     "small_step": Entry("epsilon must be small against 1"),
-    "slow_dither": Entry("the dither must be slow enough for the delay"),
-    "descent_step": Entry("one gradient step must not overshoot", "A smaller k also helps."),
     "filter_step": Entry("one filter step must not overshoot", "A smaller omega_h also helps."),
-    "filter_pole": Entry("the printed bound on the filter must be defined"),
-    "slow_fading": Entry("the dither must fade little in one period", "A smaller lambda also helps."),
-    "main": Entry("the bound on the error must come out below sigma"),
-    "overshoot": Entry("sigma must cover every rung"),
-    "sigma_limit": Entry("the overshoot must be within the limit sigma", _WIDEN),
+    "sigma_limit": Entry("the overshoot must be within the limit sigma", WIDEN),
     "quadratic_region": Entry(
-        "every input must stay where the map is quadratic (|alpha0·a|² ≤ (sigma1 − σ)²)", _WIDEN
+        "every input must stay where the map is quadratic (|alpha0·a|² ≤ (sigma1 − σ)²)", WIDEN
     ),
     "tolerance": Entry("the ultimate bound must be within the tolerance", "A larger tolerance also helps."),
-    "first_level": Entry("the first level must hold the first energy"),
-    "first_radius": Entry("the radius must hold the first error", _WIDEN),
-    "loop_gain": Entry("the motion within a period must not feed itself"),
-    "low_gradient": Entry("the motion within a period must be small against the next level"),
-    "descent_low": Entry(f"{_DESCENT}, at its least"),
-    "descent_soft": Entry(f"{_DESCENT}, along the softest axis"),
-    "descent_high": Entry(f"{_DESCENT}, along the stiffest axis"),
-    "remainder": Entry("the motion within a period must be within its bound"),
-    "signal": Entry("the demodulated signal must be within its bound"),
-    "ceiling": Entry("the filter's error must be within its ceiling"),
-    "radius_room": Entry("the radius must exceed the motion within a period", _WIDEN),
-    "radius_knee": Entry(f"{_RADIUS}, where the pull is weakest", _WIDEN),
-    "radius_high": Entry(f"{_RADIUS}, at the largest gradient", _WIDEN),
 }
 
-_RIPPLE = "Larger amplitudes, a smaller sigma0 or a narrower hessian also help."
-
 TERMS = {
-    # The paper's L(σ)
-    "start": Entry(
-        "the convergence that is lost during the first max_delay steps", "A smaller k also helps."
-    ),
-    "ripple": Entry("the ripple of the estimate", _RIPPLE),
-    "transformation": Entry("the ripple, fed back through the gradient", _RIPPLE),
-    "dither_coupling": Entry("the estimate's motion, mixed with the dither", _RIPPLE),
-    "curvature": Entry("the estimate's motion, seen through the map's curvature", _RIPPLE),
-    "step_squared": Entry("the square of one step", _RIPPLE),
-    "fading": Entry("the fading of the dither", "A smaller lambda also helps."),
-    # The energy bound's P(γ)
-    "ripple_offset": Entry("the ripple's offset from the midpoint of a period", _RIPPLE),
-    "resonance": Entry("resonance between the dither and the ripple", _RIPPLE),
-    "half_step": Entry("the half step by which the ripple lags", "Larger amplitudes also help."),
-    "own_motion": Entry("the estimate's motion along the gradient within a period", _RIPPLE),
-    "pace": Entry("keeping pace with the fading dither", "A smaller lambda also helps."),
-    # Both
     "delay": Entry("samples that are out of date", "A smaller max_delay, or equal amplitudes, also help."),
     "filter": Entry("the drift of the filter", "A smaller omega_h also helps."),
+}
+
+SYMBOLS = {
+    "n": ("n", "the number of inputs"),
+    "max_delay": ("D", "the longest delay, in steps"),
+    "h_min": ("H_m", "the least curvature of the map"),
+    "h_max": ("H_M", "the greatest curvature of the map"),
+    "sigma0": (r"\sigma_0", "bounds the first error"),
+    "q0": ("|Q_0|", "the size of the guess of the extremum value"),
+    "delta_q": (r"\Delta_Q", "bounds the error of that guess"),
+    "k": ("k", "the adaptation gain"),
+    "lambda": (r"\lambda", "the rate at which the dither fades"),
+    "omega_h": (r"\omega_h", "the corner of the high-pass filter"),
+    "alpha0": (r"\alpha_0", "the first scale of the dither"),
+    "a_min": (r"a_{\mathrm{min}}", "the smallest amplitude"),
+    "a_max": (r"a_{\mathrm{max}}", "the largest amplitude"),
+    "epsilon": (r"\varepsilon", "the step size"),
+    "period": ("T", "the dither's period"),
+    "slow_period": (r"nD\lfloor 1/\sqrt{\varepsilon}\rfloor", "the period that the delay calls for"),
+    "sigma": (r"\sigma", "bounds the error at every step"),
+    "sigma_limit": (r"\sigma_{\mathrm{limit}}", "the largest error to allow"),
+    "sigma1": (r"\sigma_1", "the map is quadratic within this distance"),
+    "tolerance": ("R", "how near the loop must get"),
+    "dither_norm": ("A", "bounds the dither"),
+    "inverse_norm": ("B", "half of what bounds the demodulator"),
+    "ultimate_bound": (r"\Theta", "the ultimate bound"),
 }

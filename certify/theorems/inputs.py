@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import Generic
 
 from ..arithmetic.base import Arithmetic, N
-from ..problems.problem import Problem
+from ..problems.problem import Problem, law
 
 
 class Inputs(Generic[N]):
@@ -23,7 +23,7 @@ class Inputs(Generic[N]):
         self.delta_q = ar.given("delta_q", problem.delta_q)
         self.k = ar.given("k", problem.k)
         self.amplitudes = [ar.of(abs(a)) for a in problem.amplitudes]
-        if problem.unbiased:
+        if law(problem).fades:
             self.lam = ar.given("lambda", problem.lambda_)
             self.omega = ar.given("omega_h", problem.omega_h)
             self.alpha0 = ar.given("alpha0", problem.alpha0)
@@ -41,7 +41,7 @@ class Inputs(Generic[N]):
 
 def gain_conditions(p: Inputs[N]) -> bool:
     """The unbiased loop must learn, and filter, faster than its dither fades. No ε can mend these."""
-    if not p.problem.unbiased:
+    if not law(p.problem).fades:
         return True
     return all([p.ar.require("gain", p.lam, p.k * p.h_min), p.ar.require("filter", 2 * p.lam, p.omega)])
 
@@ -58,9 +58,9 @@ def limit_conditions(p: Inputs[N], sigma: Fraction) -> bool:
     return all(holds)
 
 
-def room_conditions(p: Inputs[N]) -> bool:
-    """The limits leave room for a σ above σ₀, which every theorem needs."""
-    ar, problem, holds = p.ar, p.problem, []
+def sinusoidal_room(p: Inputs[N]) -> bool:
+    """The gains are in order, and the limits leave room for a σ above σ₀, which a ripple needs."""
+    ar, problem, holds = p.ar, p.problem, [gain_conditions(p)]
     if problem.sigma is not None:
         holds.append(ar.require("sigma_room", p.sigma0, ar.given("sigma_limit", problem.sigma)))
     if problem.sigma1 is not None:

@@ -11,7 +11,7 @@ from typing import Any
 
 from ..arithmetic.exact import LEAST_EPSILON_EXPONENT
 from ..arithmetic.floats import Decimals, Floats, log_of
-from ..problems.problem import Problem, dither_square
+from ..problems.problem import Problem, dither_square, settles
 
 LOG_LEAST_EPSILON = -(LEAST_EPSILON_EXPONENT - 10) * math.log(10)
 
@@ -28,7 +28,7 @@ def search_numbers(problem: Problem, epsilon: Fraction | None = None, rtol: floa
     if p.sigma1 is not None and p.sigma1 > p.sigma0:
         room = p.sigma1 - p.sigma0
         gaps.append((1 - dither_square(p) / room**2) * room / p.sigma1)
-    if p.tolerance is not None and not p.unbiased:
+    if p.tolerance is not None and settles(p):
         gaps.append(p.tolerance / p.sigma0)
     lost = max((-log_of(gap) / math.log(10) for gap in gaps if gap > 0), default=0)
     if (

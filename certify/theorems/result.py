@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 from ..arithmetic.base import Arithmetic
 from ..arithmetic.exact import to_text
 from ..arithmetic.ledger import Condition, Enclosure, Verdict
-from ..certificates.certificate import Certificate, Method, claims
+from ..certificates.certificate import Certificate, claims
 from ..problems.problem import Problem
 
 # A proof that can be stated again in other numbers: one arithmetic for all, one for its rational conditions.
@@ -58,7 +58,7 @@ class Result:
 
     problem: Problem = field(repr=False)
     verdict: Verdict
-    method: Method
+    method: str
     epsilon: Fraction | None  # None if `solve` found none
     sigma: Fraction | None
     certificate: Certificate | None = field(default=None, repr=False)

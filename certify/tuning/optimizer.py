@@ -8,11 +8,9 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from ..arithmetic.scalar import last_passing
-from ..certificates.certificate import Method
-from ..problems.problem import Problem
-from ..theorems.energy.search import EnergySearch
+from ..problems.problem import Problem, settles
 from ..theorems.numbers import search_numbers
-from ..theorems.paper.search import PaperSearch
+from ..theorems.record import Estimator
 from .space import Axis, Space
 
 Point = Mapping[str, float]
@@ -30,7 +28,7 @@ class Choice(NamedTuple):
     pace: float
 
 
-def log_steps(problem: Problem, method: Method, lifts: Sequence[float]) -> float:
+def log_steps(problem: Problem, estimator: Estimator, hints: Sequence[float]) -> float:
     """ln of the steps to the tolerance at the problem's ε; infinite if no proof seems to exist."""
     epsilon = problem.epsilon
     assert epsilon is not None
@@ -38,10 +36,7 @@ def log_steps(problem: Problem, method: Method, lifts: Sequence[float]) -> float
         return math.inf
     with search_numbers(problem, epsilon, 1e-3) as ar:
         try:
-            if method == "energy":
-                time = EnergySearch(ar, problem).time_to_tolerance(epsilon, lifts)
-            else:
-                time = PaperSearch(ar, problem, 1e-3).time_to_tolerance(epsilon)
+            time = estimator.time(ar, problem, epsilon, hints)
             return math.inf if time is None else float(ar.log(time / ar.of(Fraction(epsilon))))
         except (ArithmeticError, ValueError):  # no room for σ, or past the numbers' range
             return math.inf
@@ -50,11 +45,11 @@ def log_steps(problem: Problem, method: Method, lifts: Sequence[float]) -> float
 class Optimizer:
     """Nelder–Mead over a space. `best` is the best choice seen so far."""
 
-    def __init__(self, space: Space, method: Method, progress: Callable[[float], None] | None) -> None:
-        self.space, self.method, self.progress = space, method, progress
+    def __init__(self, space: Space, estimator: Estimator, progress: Callable[[float], None] | None) -> None:
+        self.space, self.estimator, self.progress = space, estimator, progress
         self.best: Choice | None = None
         self._pace, self._trials = -5.0, 0
-        self._lifts: Sequence[float] = ()
+        self._hints: Sequence[float] = ()
 
     def run(self, first_will_do: bool = False) -> Choice | None:
         """The best choice found, or with `first_will_do` any."""
@@ -64,26 +59,21 @@ class Optimizer:
             return self.best
         # The unbiased loop is fastest at the edge of what can be proved. The classical one is
         # certified to settle slowly there, so its pace is one more coordinate.
-        if space.base.unbiased or space.capped:
+        if not settles(space.base) or space.capped:
             self._descend(self._at_edge, point, space.axes)
-            if self.best is not None and (lift := self._better_lift(self.best)) is not None:
-                self._lifts = [lift]
+            if self.best is not None and (hints := self._better_hints(self.best)):
+                self._hints = hints
                 self._descend(self._at_edge, self.best.point, space.axes)
-        if not space.base.unbiased and self.best is not None:
+        if settles(space.base) and self.best is not None:
             axes = space.axes | ({} if space.capped else {"pace": Axis(0, -0.5, _LEAST_PACE, 0)})
             start = {**self.best.point, "pace": self.best.pace - 0.3}
             self._descend(lambda at: self._cost(at, at.get("pace", 0)), start, axes)
         return self.best
 
-    def _better_lift(self, choice: Choice) -> float | None:
-        """The first level that gives a choice the largest ε, unless it is one that was tried."""
-        if self.method != "energy" or not self.space.base.unbiased:
-            return None
+    def _better_hints(self, choice: Choice) -> Sequence[float]:
         problem = self.space.draft(choice.point, choice.pace)
         with search_numbers(problem) as ar:
-            search = EnergySearch(ar, problem)
-            edge = search.largest()
-            return None if edge is None or edge.lift in search.likely_lifts() else edge.lift
+            return self.estimator.hints(ar, problem)
 
     def _start(self) -> Point | None:
         """A first point with some provable pace. The period is made longer while that helps."""
@@ -100,7 +90,7 @@ class Optimizer:
             point, stride = point | {"period": point["period"] + stride}, 1.3 * stride
 
     def _cost(self, point: Point, pace: float) -> float:
-        cost = log_steps(self.space.draft(point, pace), self.method, self._lifts)
+        cost = log_steps(self.space.draft(point, pace), self.estimator, self._hints)
         if cost < (self.best.cost if self.best else math.inf) and not (self.space.capped and pace < 0):
             self.best = Choice(cost, point, pace)
         return cost

@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 
 from ..arithmetic.exact import round_down, round_up
 from ..arithmetic.floats import from_log, log_of
-from ..problems.problem import Problem, dither_square
+from ..problems.problem import Problem, dither_square, law
 
 GAINS = ("k", "lambda", "omega_h")
 CONTROLLER_KEYS = ("epsilon", *GAINS, "alpha0", "amplitudes")
@@ -46,11 +46,11 @@ class Space:
         self.axes: dict[str, Axis] = {}
         if self.scales_gains and base.max_delay and "epsilon" not in pinned:
             self.axes["period"] = Axis(2, 0.5, 0, 600)  # ln ⌊1/√ε⌋
-        if base.unbiased and not ("k" in pinned and "lambda" in pinned):
+        if law(base).fades and not ("k" in pinned and "lambda" in pinned):
             self.axes["fading"] = Axis(-0.7, 0.7, -60, 4)  # logit of λ/(kH_m)
-        if base.unbiased and not ("omega_h" in pinned and ("k" in pinned or "lambda" in pinned)):
+        if law(base).filters and not ("omega_h" in pinned and ("k" in pinned or "lambda" in pinned)):
             self.axes["filter"] = Axis(0, -1, -4, 30)  # ln(ω_h/λ − 2)
-        if "amplitudes" not in pinned or (base.unbiased and "alpha0" not in pinned):
+        if "amplitudes" not in pinned or (law(base).fades and "alpha0" not in pinned):
             self.axes["size"] = Axis(start, -0.4, -140, 0)  # ln(|α₀a| / the most allowed)
         if "amplitudes" not in pinned and base.dimension > 1:
             self.axes["tilt"] = Axis(0, -0.1, -1, 1)  # a_i goes as i^tilt
@@ -85,7 +85,7 @@ class Space:
                 epsilon = Fraction(1, round(from_log(point["period"])) ** 2)
             k = from_log(pace) / (epsilon * base.hessian[1])  # pace is ln(εkH_M)
         values = {"epsilon": epsilon, "k": k, **self._dither(point)}
-        return values | self._rates(point, k) if base.unbiased else values
+        return values | self._rates(point, k) if law(base).filters else values
 
     def _rates(self, point: Mapping[str, float], k: Fraction) -> dict[str, Fraction]:
         base, pinned, soft = self.base, self.pinned, self.base.hessian[0]

@@ -11,10 +11,11 @@ from typing import Any
 from ..arithmetic.exact import INPUT_EXPONENT, Number, round_down, to_integer, to_text
 from ..common.files import FilePath, write_text
 from ..errors import InputError
-from ..problems.file import ProblemSource, from_keys, gather_keys, render
-from ..problems.problem import MAX_DIMENSION, UNBIASED_KEYS, Problem, choice, dither_square, positive
+from ..problems.file import ProblemSource, from_keys, gather_keys, keys_for, render
+from ..problems.problem import MAX_DIMENSION, Problem, choice, dither_square, law, positive, settles
 from ..problems.syntax import plain_key
-from ..proving.methods import check, largest, methods
+from ..proving.methods import check, largest
+from ..theorems.catalog import theorems
 from ..theorems.result import Result
 from .optimizer import Optimizer
 from .space import CONTROLLER_KEYS, Space
@@ -77,7 +78,7 @@ def tune(
     `pin`, keeps its value. The others are chosen, and may be absent if `dimension` is given.
     """
     limit, keys = positive(max_dither, "max_dither"), gather_keys(source, overrides)
-    methods(method)
+    theorems(method)
     if "tolerance" not in keys:
         raise InputError("missing: tolerance, how near to the optimum the loop must get")
     named = {
@@ -121,8 +122,9 @@ def _filler(keys: dict[str, Any]) -> dict[str, Any]:
     if "amplitudes" not in keys and "dimension" not in keys:
         raise InputError("missing: dimension, the number of inputs (or amplitudes, one for each)")
     size = to_integer(keys.get("dimension", 1), "dimension", 1, MAX_DIMENSION)
-    unbiased = str(keys.get("algorithm")).strip().lower() != "classical"
-    return {"amplitudes": [1] * size, "k": 1} | dict.fromkeys(UNBIASED_KEYS[:2] if unbiased else (), 1)
+    return keys_for(
+        keys.get("algorithm", "unbiased"), {"amplitudes": [1] * size, "k": 1, "lambda": 1, "omega_h": 1}
+    )
 
 
 def _obstacle(base: Problem, pinned: Collection[str], limit: Fraction) -> tuple[tuple[str, ...], str] | None:
@@ -130,7 +132,7 @@ def _obstacle(base: Problem, pinned: Collection[str], limit: Fraction) -> tuple[
     for key in ("sigma", "sigma1"):
         if getattr(base, key) is not None and getattr(base, key) <= base.sigma0:
             return (key,), f"{key} must exceed the first error, sigma0 = {to_text(base.sigma0)}"
-    if "amplitudes" in pinned and ("alpha0" in pinned or not base.unbiased):
+    if "amplitudes" in pinned and ("alpha0" in pinned or not law(base).fades):
         if dither_square(base) > limit**2:
             return ("max_dither", "amplitudes"), f"the pinned amplitudes exceed max_dither = {to_text(limit)}"
         if base.sigma1 is not None and dither_square(base) >= (base.sigma1 - base.sigma0) ** 2:
@@ -156,8 +158,10 @@ def _design(
         bases.insert(0, dataclasses.replace(base, sigma=base.tolerance))
     for start in bases:
         space = Space(start, pinned, limit)
-        for name in reversed(methods(method)):  # the paper's theorem is searched only if ours finds nothing
-            if (found := Optimizer(space, name, progress).run(first_will_do)) is None:
+        for theorem in reversed(
+            theorems(method)
+        ):  # the paper's theorem is searched only if ours finds nothing
+            if (found := Optimizer(space, theorem.tuning, progress).run(first_will_do)) is None:
                 continue
             for slower in (0,) if space.capped else (0, 0.002, 0.005, 0.01, 0.03, 0.1, 0.3, 1):
                 try:
@@ -182,7 +186,7 @@ def _nearest_gain(draft: Problem) -> Fraction:
 def _in_the_way(base: Problem, pinned: set[str], limit: Fraction, method: str) -> tuple[str, ...]:
     """The limits and pins of which any one, if it were lifted, would let a design through."""
     trials = {key: (base, pinned - {key}, limit) for key in sorted(pinned)}
-    for key in ("sigma", "sigma1", *(() if base.unbiased else ("tolerance",))):
+    for key in ("sigma", "sigma1", *(() if not settles(base) else ("tolerance",))):
         if getattr(base, key) is not None:
             looser: dict[str, Any] = {
                 key: min(10**6 * base.sigma0, Fraction(10**30)) if key == "tolerance" else None

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import click
 
+from certify.arithmetic.ledger import end_text
 from certify.proving import wording
 
 from .common import EXIT_STATUS, columns, emit, paragraph, warn
@@ -35,7 +36,7 @@ def describe(result: Result) -> str:
             f"{head} by {name}.\n{paragraph(wording.NOT_UNSTABLE)}\n\n{columns(wording.failure_rows(result))}"
         )
     if result.printed_epsilon is not None:
-        reach = wording.end_text(result.printed_epsilon.lower, False, 7)
+        reach = end_text(result.printed_epsilon.lower, False, 7)
         notes.append(f"As printed, without the repairs, it would give ε = {reach}; that certifies nothing.")
     if result.printed is not None and result.printed.verdict == "proved" and not result.proved:
         notes.append("As printed, without the repairs, it would pass; that certifies nothing.")

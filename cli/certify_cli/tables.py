@@ -10,7 +10,7 @@ import click
 
 import certify
 from certify.arithmetic.exact import text_down, text_up, to_text
-from certify.proving.wording import end_text
+from certify.arithmetic.ledger import end_text
 
 from .common import columns, emit, json_option, paragraph, progress
 

@@ -8,6 +8,7 @@ import click
 
 import certify
 from certify.arithmetic.exact import text_up, to_text
+from certify.problems.problem import law
 from certify.proving import wording
 
 from .common import (
@@ -92,7 +93,7 @@ def _cells(result: Result) -> dict[str, str]:
     problem, certificate = result.problem, result.certificate
     amplitudes = [to_text(a) for a in problem.amplitudes]
     cells = {"epsilon": to_text(result.epsilon) if result.epsilon else "none", "k": to_text(problem.k)}
-    if problem.unbiased:
+    if law(problem).fades:
         cells |= {key.rstrip("_"): to_text(getattr(problem, key)) for key in ("lambda_", "omega_h", "alpha0")}
     cells["amplitudes"] = ", ".join(
         amplitudes if len(amplitudes) <= 4 else [*amplitudes[:2], "…", amplitudes[-1]]

@@ -10,7 +10,7 @@ from fractions import Fraction
 import pytest
 
 import certify
-import certify.proving.paper_tables
+import certify.reporting.paper_tables
 from certify_cli.main import COMMANDS
 from support.problems import solved
 
@@ -162,7 +162,9 @@ def test_a_full_disk_is_an_error_and_not_a_verdict():
 
 
 def test_tables_with_simulated_rows(invoke, monkeypatch):
-    monkeypatch.setattr("certify.proving.paper_tables._PRINTED", certify.proving.paper_tables._PRINTED[::3])
+    monkeypatch.setattr(
+        "certify.reporting.paper_tables._PRINTED", certify.reporting.paper_tables._PRINTED[::3]
+    )
     shown = invoke("tables --simulate --budget 0.1").stdout
     assert len(re.findall(r"repairs\? +yes", shown)) == 2
     assert "evidence, not proofs" in shown

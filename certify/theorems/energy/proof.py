@@ -2,23 +2,63 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial, reduce
 from itertools import chain
 from typing import Any
 
 from ...arithmetic.base import Arithmetic, N
-from ...arithmetic.exact import MAX_DIGITS, count_up, round_down, round_up
+from ...arithmetic.exact import MAX_DIGITS, count_up, round_down, round_up, to_text
 from ...arithmetic.intervals import Interval, Intervals, Undecided
 from ...arithmetic.ledger import Ledger, decide
-from ...problems.problem import Problem
+from ...certificates.certificate import Certificate, decay
+from ...problems.problem import Problem, settles
 from .. import verdicts
 from ..inputs import Inputs, limit_conditions
 from ..numbers import search_numbers
-from ..result import Result
+from ..result import Argument, Result
 from .search import Edge, EnergySearch, Plan
-from .statement import Ladder, Stage, Step, conclude, premises
+from .statement import Ladder, Rung, Stage, Step, conclude, premises
+from .words import WORDS
+
+
+@dataclass(frozen=True)
+class EnergyWitness:
+    """The ladder, as a certificate holds it."""
+
+    ladder: Ladder[Fraction]
+
+    @classmethod
+    def read(cls, fields: Mapping[str, Any]) -> EnergyWitness:
+        """From a certificate's fields, as the checker read them."""
+        rungs = (Rung(*(rung.get(name, Fraction(0)) for name in Rung._fields)) for rung in fields["ladder"])
+        return cls(Ladder(tuple(rungs), fields.get("radius")))
+
+    def to_dict(self) -> dict[str, Any]:
+        rungs, radius = self.ladder
+        listed = [{name: to_text(value) for name, value in rung._asdict().items() if value} for rung in rungs]
+        return ({} if radius is None else {"radius": to_text(radius)}) | {"ladder": listed}
+
+    def envelope(self, certificate: Certificate) -> Callable[[int], float]:
+        problem, epsilon, stairs = certificate.problem, certificate.epsilon, [(0, certificate.sigma)]
+        if certificate.ultimate_bound is not None:
+            stairs += staircase(problem, epsilon, self.ladder)
+        return partial(_bound, [(start, float(reach)) for start, reach in stairs], epsilon * problem.lambda_)
+
+    def contraction(self, certificate: Certificate) -> Fraction | None:
+        return certificate.epsilon * certificate.problem.lambda_ or None
+
+
+def _bound(stairs: Sequence[tuple[int, float]], rate: Fraction, step: int) -> float:
+    return min(reach for start, reach in stairs if start <= step) * decay(rate, step)
+
+
+def restate(claimed: Certificate) -> Argument:
+    """The theorem at a certificate's own witnesses."""
+    assert isinstance(claimed._witness, EnergyWitness)
+    return partial(argue, claimed.problem, claimed.epsilon, claimed._witness.ladder, claimed.sigma)
 
 
 def argue(
@@ -45,7 +85,7 @@ def _claim(
     reach = reduce(ar.max, (stage.reach for stage in stages))
     ar.require("overshoot", reach, ar.given("sigma", sigma), strict=False)
     limit_conditions(Inputs(exact, problem), sigma)
-    if not problem.unbiased:
+    if settles(problem):
         ultimate = ar.let("ultimate_bound", stages[-1].reach)
         if problem.tolerance is not None:
             ar.require("tolerance", ultimate, ar.given("tolerance", problem.tolerance))
@@ -64,16 +104,16 @@ def prove(problem: Problem, epsilon: Fraction, ladder: Ladder[Fraction] | None) 
 
     ledger, conclusion = decide(run)
     if ladder is None and ledger.verdict == "undecided":
-        return verdicts.no_witness(problem, "energy", epsilon)
+        return verdicts.no_witness(problem, WORDS, epsilon)
     stages, sigma = conclusion or ([], None)
     certificate = None
-    if sigma is not None and ledger.verdict == "proved":
-        claims = {} if problem.unbiased else _settling(ledger, problem, epsilon, stages, sigma)
+    if ladder is not None and sigma is not None and ledger.verdict == "proved":
+        claims = {} if not settles(problem) else _settling(ledger, problem, epsilon, stages, sigma)
         certificate = verdicts.certificate(
-            ledger, problem, "energy", epsilon, sigma, _ladder=ladder, **claims
+            ledger, problem, WORDS, epsilon, sigma, EnergyWitness(ladder), **claims
         )
     argument = partial(argue, problem, epsilon, ladder, sigma)
-    return verdicts.result(problem, "energy", epsilon, sigma, ledger, argument, certificate)
+    return verdicts.result(problem, WORDS, epsilon, sigma, ledger, argument, certificate)
 
 
 def _short_sigma(problem: Problem, reach: Interval) -> Fraction:
@@ -128,7 +168,7 @@ def staircase(problem: Problem, epsilon: Fraction, ladder: Ladder[Fraction]) -> 
 def check(problem: Problem, epsilon: Fraction) -> Result:
     """The verdict at ε, with the first ladder that the intervals accept. A failure comes with advice."""
     if epsilon > 1:  # a premise fails, and the search's numbers might overflow
-        return verdicts.with_advice(prove(problem, epsilon, None), solve(problem, Fraction(0)))
+        return verdicts.with_advice(WORDS, prove(problem, epsilon, None), solve(problem, Fraction(0)))
     with search_numbers(problem, epsilon) as ar:
         search = EnergySearch(ar, problem)
         for lift in search.likely_lifts():
@@ -144,7 +184,7 @@ def check(problem: Problem, epsilon: Fraction) -> Result:
             return outcome
         attempt = search.attempt(epsilon, edge)
         outcome = prove(problem, epsilon, None if attempt is None else search.witnesses(attempt))
-        return outcome if outcome.proved else verdicts.with_advice(outcome, _prove_edge(search, edge))
+        return outcome if outcome.proved else verdicts.with_advice(WORDS, outcome, _prove_edge(search, edge))
 
 
 def _first_proved(search: EnergySearch, epsilon: Fraction, plans: Iterator[Plan]) -> Result | None:
@@ -165,4 +205,4 @@ def _prove_edge(search: EnergySearch, edge: Edge | None) -> Result:
             epsilon = round_down(edge.epsilon * Fraction(share), 5)
             if outcome := _first_proved(search, epsilon, search.plans(epsilon, edge.lift)):
                 return outcome
-    return verdicts.no_witness(search.problem, "energy", None)
+    return verdicts.no_witness(search.problem, WORDS, None)

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from ...arithmetic.exact import round_down, round_up
 from ...arithmetic.floats import Floats, from_log
 from ...arithmetic.scalar import last_passing
-from ...problems.problem import Problem
+from ...problems.problem import Problem, law, settles
 from ..inputs import Inputs
 from ..numbers import LOG_LEAST_EPSILON, efolds, sigma_limit
 from .statement import Ladder, Rung, Step, Window, duration, premises
@@ -52,7 +52,9 @@ class EnergySearch:
         self.ar, self.problem = ar, problem
         self.p = p = Inputs(ar, problem)
         self.limit = sigma_limit(ar, problem)
-        self.tolerance = None if problem.unbiased or problem.tolerance is None else ar.of(problem.tolerance)
+        self.tolerance = (
+            None if not settles(problem) or problem.tolerance is None else ar.of(problem.tolerance)
+        )
         self.best_rate = 2 * (p.k * p.h_min - p.lam)
         self.zero, self.safety, self.headroom = ar.of(0), ar.of(1e-6), ar.of(1 + 1e-4)
 
@@ -69,7 +71,9 @@ class EnergySearch:
                 return None
             level = self._first_level(step, lift)
             windows = (
-                self._filter_ladder(step, level) if self.problem.unbiased else self._fall(step, level, settle)
+                self._filter_ladder(step, level)
+                if not settles(self.problem)
+                else self._fall(step, level, settle)
             )
             return self._within_limit(windows) if windows else None
         except ArithmeticError:
@@ -78,7 +82,7 @@ class EnergySearch:
     def plans(self, epsilon: Fraction, lift: float) -> Iterator[Plan]:
         """Ladders to try at ε, the one with the strongest claims first."""
         if (least := self.plan(epsilon, lift)) is not None:
-            settled = None if self.problem.unbiased else self.plan(epsilon, lift, settle=True)
+            settled = None if not settles(self.problem) else self.plan(epsilon, lift, settle=True)
             yield self.tighten(settled or least)
             yield least
 
@@ -138,9 +142,14 @@ class EnergySearch:
         """The least first level gives the least σ, and the natural one about the largest ε."""
         return sorted({0.0, self.natural_lift()})
 
+    def better_lifts(self) -> list[float]:
+        """The first level of the largest ε, if that ε is the fastest and the level is no likely one."""
+        edge = self.largest() if not settles(self.problem) else None
+        return [] if edge is None or edge.lift in self.likely_lifts() else [edge.lift]
+
     def _time(self, epsilon: Fraction, plan: Plan) -> Any:
         p, windows = self.p, plan.windows
-        if self.problem.unbiased:
+        if not settles(self.problem):
             return efolds(self.ar, max(window.reach(plan.radius) for window in windows), self.problem) / p.lam
         falls = (duration(window.step, window.rung, below.rung.level) for window, below in pairwise(windows))
         return sum(falls, self.ar.of(epsilon) * p.delay) + 1 / (100 * self.best_rate)
@@ -148,7 +157,7 @@ class EnergySearch:
     def natural_lift(self) -> float:
         """A first level no lower than the dither's energy and the unknown offset, near which ε peaks."""
         p, ar = self.p, self.ar
-        offset = p.delta_q if self.problem.unbiased else p.q0 + p.delta_q
+        offset = p.delta_q if law(self.problem).filters else p.q0 + p.delta_q
         dither = p.h_max * p.alpha0**2 * ar.total(p.amplitudes, lambda _, a: a**2) / 2
         return max(0.0, float(ar.log((offset + dither) / (p.h_max * p.sigma0**2 / 2))))
 
@@ -179,7 +188,7 @@ class EnergySearch:
         level = self._first_level(step, edge.lift)
         windows = (
             self._filter_ladder(step, level)
-            if self.problem.unbiased
+            if not settles(self.problem)
             else self._fall(step, level, True, False)
         )
         if not windows:  # the edge's own ladder then shows how far ε is past it
@@ -205,7 +214,7 @@ class EnergySearch:
         self, step: Step[Any], level: Any, entry: Any, past: Any, floor: Any
     ) -> tuple[Window[Any], bool]:
         """Raise a rung's witnesses until each is above what it implies. Returns whether that worked."""
-        unbiased, up, sure = self.problem.unbiased, self.headroom, 1 + self.safety
+        unbiased, up, sure = law(self.problem).filters, self.headroom, 1 + self.safety
         ceiling = self.ar.max(entry, level / 10**9) * up if unbiased else self.zero
         rung = Rung(level, self.zero, ceiling, level + step.offset, self.zero)
         for _ in range(60):

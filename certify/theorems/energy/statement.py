@@ -13,6 +13,7 @@ from itertools import pairwise
 from typing import Generic, NamedTuple, TypeVar
 
 from ...arithmetic.base import N
+from ...problems.problem import law
 from ..inputs import Inputs, gain_conditions
 
 W = TypeVar("W")
@@ -40,7 +41,7 @@ def premises(p: Inputs[N], epsilon: Fraction) -> bool:
     ar = p.ar
     eps, one = ar.given("epsilon", epsilon), ar.of(1)
     holds = [gain_conditions(p), ar.require("small_step", eps, one, strict=False)]
-    if p.problem.unbiased:
+    if law(p.problem).filters:
         holds.append(ar.require("filter_step", eps * p.omega, one, strict=False))
     return all(holds)
 
@@ -55,7 +56,7 @@ class Step(Generic[N]):
         self.eps = eps = ar.given("epsilon", epsilon)
         self.period = ar.given("period", period)
         self.span = span = ar.let("span", ar.max(p.n * p.delay * ar.sqrt(eps), (2 * p.n + 1) * eps))
-        self.defined = not problem.unbiased or ar.require("slow_fading", span * p.lam, ar.of(1))
+        self.defined = not law(problem).fades or ar.require("slow_fading", span * p.lam, ar.of(1))
         if not self.defined:
             return
         self.gain = ar.let("window_gain", span * p.k)
@@ -72,7 +73,7 @@ class Step(Generic[N]):
         self.stiff = ar.sqrt(p.h_max / 2)
         resonance = (p.h_max + p.h_min) / ar.sqrt(192) + (p.h_max - p.h_min) * self.norm * self.nu / 4
         self.resonance = ar.let("resonance", self.beta * resonance)
-        if problem.unbiased:
+        if law(problem).filters:
             self.stretch = ar.let("stretch", 1 / (1 - span * p.lam))
             scale = ar.let("first_scale", p.alpha0 * (1 - eps * p.lam * p.delay))
             self.offset = ar.let("offset", p.delta_q / scale**2)
@@ -104,7 +105,7 @@ class Window(Generic[N]):
         creep = ar.let("creep", creep + step.norm * (step.stretch - 1))
         self.mismatch_peak = ar.let("mismatch_peak", step.lag_peak + creep)
         self.mismatch_rms = ar.let("mismatch_rms", step.lag_rms + creep)
-        self.wobble = ar.let("wobble", step.wobble * rung.signal) if p.problem.unbiased else ar.of(0)
+        self.wobble = ar.let("wobble", step.wobble * rung.signal) if law(p.problem).filters else ar.of(0)
         stray = (rung.remainder + self.mismatch_peak) / 2
         self.on_remainder = ar.let("on_remainder", h_max * (self.probe_rms + stray))
         self.on_mismatch = ar.let("on_mismatch", h_max * (self.probe_peak + stray))
@@ -253,7 +254,7 @@ def conclude(step: Step[N], ladder: Ladder[Fraction]) -> list[Stage[N]] | None:
         rung = Rung(
             level=ar.given("level", exact.level),
             rate=ar.of(0) if last else ar.given("rate", exact.rate),
-            ceiling=ar.given("ceiling", exact.ceiling) if p.problem.unbiased else ar.of(0),
+            ceiling=ar.given("ceiling", exact.ceiling) if law(p.problem).filters else ar.of(0),
             signal=ar.given("signal", exact.signal),
             remainder=ar.given("remainder_bound", exact.remainder),
         )
@@ -272,7 +273,7 @@ def conclude(step: Step[N], ladder: Ladder[Fraction]) -> list[Stage[N]] | None:
         ar.require("remainder", window.remainder(window.high, "_high"), rung.remainder)
         ar.require("signal", window.signal(), rung.signal)
         time = None if last else duration(step, rung, floor)
-        if p.problem.unbiased:
+        if law(p.problem).filters:
             ar.require("ceiling", window.ceiling(entry, time), rung.ceiling)
             entry = ar.given("entry_ceiling", exact.ceiling)
         stages.append(Stage(window.reach(radius), time))

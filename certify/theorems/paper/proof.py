@@ -10,10 +10,11 @@ from typing import Any, TypeVar
 
 from ...arithmetic.base import Arithmetic, N
 from ...arithmetic.dual import Dual
-from ...arithmetic.exact import count_up, magnitude, round_down, round_up
+from ...arithmetic.exact import count_up, magnitude, round_down, round_up, to_text
 from ...arithmetic.floats import log_of
 from ...arithmetic.intervals import Intervals, Undecided
 from ...arithmetic.ledger import PRECISIONS, Enclosure, Ledger, decide, enclose
+from ...certificates.certificate import Certificate, decay
 from ...problems.problem import Problem, dither_square
 from .. import verdicts
 from ..inputs import Inputs, limit_conditions
@@ -21,6 +22,7 @@ from ..numbers import search_numbers
 from ..result import Printed, Result
 from .search import PaperSearch
 from .statement import Lemma, Reach, Theorem, conclude, premises
+from .words import WORDS
 
 L = TypeVar("L")
 H = TypeVar("H")
@@ -28,6 +30,29 @@ H = TypeVar("H")
 _ROUGH = Fraction(1, 10**5)  # enough for the four digits of advice
 
 Tangents = tuple[Fraction, ...]  # (a, b), or () where a premise fails
+
+
+@dataclasses.dataclass(frozen=True)
+class PaperWitness:
+    """σ is witness enough for the claims. The tangents show that `epsilon_upper` fails."""
+
+    tangents: Tangents = ()
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"tangents": [to_text(point) for point in self.tangents]} if self.tangents else {}
+
+    def envelope(self, certificate: Certificate) -> Callable[[int], float]:
+        wait = 0 if certificate.ultimate_bound is None else certificate.problem.max_delay
+        ball = float(certificate.ultimate_bound or 0)
+        return partial(_bound, float(certificate.sigma), ball, self.contraction(certificate), wait)
+
+    def contraction(self, certificate: Certificate) -> Fraction:
+        problem = certificate.problem
+        return certificate.epsilon * (problem.lambda_ or problem.k * problem.hessian[0])
+
+
+def _bound(sigma: float, ball: float, rate: Fraction, wait: int, step: int) -> float:
+    return min(sigma, ball + sigma * decay(rate, max(0, step - wait)))
 
 
 def argue(
@@ -61,8 +86,8 @@ def prove(problem: Problem, epsilon: Fraction, sigma: Fraction) -> Result:
                     epsilon * problem.k * problem.hessian[0]
                 )
                 claims["steps_to_tolerance"] = count_up(problem.max_delay + steps)
-        certificate = verdicts.certificate(ledger, problem, "paper", epsilon, sigma, **claims)
-    return verdicts.result(problem, "paper", epsilon, sigma, ledger, argument, certificate)
+        certificate = verdicts.certificate(ledger, problem, WORDS, epsilon, sigma, PaperWitness(), **claims)
+    return verdicts.result(problem, WORDS, epsilon, sigma, ledger, argument, certificate)
 
 
 def check(problem: Problem, epsilon: Fraction) -> Result:
@@ -79,7 +104,7 @@ def check(problem: Problem, epsilon: Fraction) -> Result:
             )
             printed = other if other.verdict == "proved" else printed
     outcome = dataclasses.replace(outcome, printed=printed)
-    return outcome if outcome.proved else verdicts.with_advice(outcome, solve(problem, _ROUGH))
+    return outcome if outcome.proved else verdicts.with_advice(WORDS, outcome, solve(problem, _ROUGH))
 
 
 def _first_proved(problem: Problem, epsilon: Fraction, search: Callable[[], Fraction]) -> Result:
@@ -112,12 +137,22 @@ def solve(problem: Problem, rtol: Fraction) -> Result:
 
         found = bracket(search.largest(), rtol, passes, partial(refute, search))
     if found is None:
-        return verdicts.no_witness(problem, "paper", None)
+        return verdicts.no_witness(problem, WORDS, None)
     (_, outcome), (upper, tangents) = found
     assert outcome.certificate is not None
-    points = (tangents[0], tangents[1]) if tangents else None
-    certificate = dataclasses.replace(outcome.certificate, epsilon_upper=upper, _tangents=points)
+    certificate = dataclasses.replace(
+        outcome.certificate, epsilon_upper=upper, _witness=PaperWitness(tangents)
+    )
     return dataclasses.replace(outcome, certificate=certificate)
+
+
+def with_printed_epsilon(outcome: Result, rtol: Fraction) -> Result:
+    """A result of `solve`, with the ε* of the unrepaired inequalities beside it."""
+    if outcome.epsilon is None:
+        return outcome
+    return dataclasses.replace(
+        outcome, printed_epsilon=printed_epsilon(outcome.problem, outcome.epsilon, rtol)
+    )
 
 
 def printed_epsilon(problem: Problem, near: Fraction, rtol: Fraction) -> Enclosure | None:

@@ -11,8 +11,8 @@ from fractions import Fraction
 from functools import cache
 from typing import Generic, NamedTuple
 
+from ...algorithms.sinusoid import slow_period
 from ...arithmetic.base import N
-from ...problems.problem import slow_period
 from ..inputs import Inputs, gain_conditions
 
 
@@ -24,7 +24,7 @@ def premises(p: Inputs[N], epsilon: Fraction, printed: bool = False) -> bool:
     if delayed or not printed:
         holds.append(ar.require("small_step", eps, one))
     if delayed:
-        slow = ar.given("slow_period", slow_period(problem, epsilon))
+        slow = ar.given("slow_period", slow_period(problem.dimension, problem.max_delay, epsilon))
         holds.append(ar.require("slow_dither", 2 * p.n + 1, slow, strict=False))
     if printed:  # the paper allows up to 2, but from 1 on its main inequality fails for every σ
         holds.append(ar.require("descent_step", eps * p.k * p.h_min, one))

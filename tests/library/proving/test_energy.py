@@ -63,7 +63,7 @@ def test_every_smaller_step_is_proved_too(algorithm):
 
 def test_a_ladder_that_is_not_well_formed_proves_nothing():
     certificate = solved("energy", "classical").certificate
-    first, second, *others = certificate._ladder.rungs
+    first, second, *others = certificate._witness.ladder.rungs
 
     def proved(*rungs):
         return prove(certificate.problem, certificate.epsilon, Ladder(rungs, None)).proved

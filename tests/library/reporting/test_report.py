@@ -10,7 +10,7 @@ import pytest
 
 import certify
 from certify.reporting import context, document
-from certify.reporting.repairs import repairs
+from certify.theorems.paper.repairs import repairs
 from support.problems import example, solved
 
 TITLE = "<script>document.title='ran'</script> ``` | [a](//b) *c* $d$ {{ 7*7 }} & <img src=x>"

@@ -5,9 +5,8 @@ import re
 
 import pytest
 
-from certify.reporting.symbols import symbol
 from certify.reporting.typeset import BREAK, Typesetter
-from certify.theorems.glossary import CONDITIONS, TERMS
+from certify.theorems.catalog import THEOREMS
 from certify.theorems.verdicts import replay
 from support.problems import solved
 
@@ -43,9 +42,10 @@ def evaluate(tex, values):
 @pytest.mark.parametrize("max_delay", [0, 5])
 def test_each_formula_evaluates_to_its_enclosure(method, algorithm, max_delay):
     result = solved(method, algorithm, max_delay, sigma=2, sigma1=3, tolerance=0.5)
-    ledger, tex = replay(result), Typesetter()
+    words = THEOREMS[method].words
+    ledger, tex = replay(result), Typesetter(words)
     result._argument(tex, tex)
-    values = {symbol(name): float(value) for (rung, name), value in tex.inputs.items() if rung <= 1}
+    values = {words.symbol(name): float(value) for (rung, name), value in tex.inputs.items() if rung <= 1}
     defined = {
         key: entry.formula.split(" = ") for key, entry in tex.definitions.items() if key in ledger.values
     }
@@ -55,7 +55,7 @@ def test_each_formula_evaluates_to_its_enclosure(method, algorithm, max_delay):
         (formula, values[name]) for key, (name, formula) in defined.items() if key[1] != "ultimate_bound"
     ]
     for condition in result.conditions:
-        assert condition.name in CONDITIONS
+        assert condition.name in words.conditions
         if condition.rung <= 1 and condition.name != "overshoot":  # which spans the rungs
             sides = re.split(r"< |\\le ", tex.conditions[condition.rung, condition.name])
             claims += zip(sides, (float(condition.left.lower), float(condition.right.lower)), strict=True)
@@ -63,4 +63,4 @@ def test_each_formula_evaluates_to_its_enclosure(method, algorithm, max_delay):
     assert len(claims) > 15
     for formula, value in claims:
         assert evaluate(formula, values) == pytest.approx(value, rel=1e-9, abs=0), formula
-    assert {term for terms in ledger.terms.values() for term in terms} - {"drift"} <= TERMS.keys()
+    assert {term for terms in ledger.terms.values() for term in terms} - {"drift"} <= words.terms.keys()

@@ -5,16 +5,16 @@ from __future__ import annotations
 from collections.abc import Iterator
 from fractions import Fraction
 
-from ..arithmetic.exact import text_down, to_text
-from ..certificates.certificate import bare
-from ..common.blocks import Block, Formula, Heading, Row, Table, Text
-from ..problems.problem import Problem
-from ..proving.methods import solve
-from ..proving.wording import end_text
-from ..theorems.paper.proof import as_printed, prove
-from ..theorems.result import Result
-from .proof import span
-from .symbols import symbol
+from ...arithmetic.exact import text_down, to_text
+from ...arithmetic.ledger import PRECISIONS, Ledger, end_text
+from ...certificates.certificate import bare
+from ...common.blocks import Block, Formula, Heading, Row, Span, Table, Text
+from ...problems.problem import Problem
+from .. import verdicts
+from ..inputs import Inputs, sinusoidal_room
+from ..result import Result
+from .proof import as_printed, prove, solve, with_printed_epsilon
+from .words import WORDS
 
 _COMPARED = (
     "rho1",
@@ -72,16 +72,23 @@ def repairs(problem: Problem, epsilon: Fraction | None) -> dict[int, str]:
 def repair_blocks(result: Result) -> Iterator[Block]:
     """The repairs, and the repaired values beside the printed ones."""
     problem = bare(result.problem)
-    best = solve(problem, method="paper")
+    rtol = Fraction(1, 10**9)
+    has_room = sinusoidal_room(Inputs(Ledger(PRECISIONS[0]).exact, problem))
+    best = (
+        with_printed_epsilon(solve(problem, rtol), rtol)
+        if has_room
+        else verdicts.no_witness(problem, WORDS, None)
+    )
     shown = best
-    if result.method == "paper" and result.epsilon is not None and result.sigma is not None:
+    if result.method == WORDS.method and result.epsilon is not None and result.sigma is not None:
         shown = prove(problem, result.epsilon, result.sigma)
+    yield Heading("5. Repairs to the paper")
     yield Text(
         "The loop is that of Jbara, Fridman and Yang (arXiv:2604.04754). Their theorems need repairs before "
         "they can certify anything. "
         + (
             "This result uses the repaired form. "
-            if result.method == "paper"
+            if result.method == WORDS.method
             else "This result uses this project's energy bound, and does not depend on them. "
         )
         + "For the paper's theorem, these repairs bear on this problem:"
@@ -107,7 +114,11 @@ def repair_blocks(result: Result) -> Iterator[Block]:
     names = [name for name in _COMPARED if name in shown.quantities and name in unrepaired.quantities]
     if names:
         rows: list[Row] = [
-            [Formula(symbol(name)), span(shown.quantities[name], 8), span(unrepaired.quantities[name], 8)]
+            [
+                Formula(WORDS.symbol(name)),
+                Span.of(shown.quantities[name], 8),
+                Span.of(unrepaired.quantities[name], 8),
+            ]
             for name in names
         ]
         yield Table(("", "repaired", "as printed"), rows)

@@ -9,8 +9,8 @@ from typing import Any
 
 from ..arithmetic.exact import Number, to_text
 from ..problems.file import EXAMPLE, load_problem
+from ..proving.methods import check, solve
 from ..theorems.result import Result
-from .methods import check, solve
 
 # What the paper prints: loop, D_M, σ, ε*, 1 − rate, and the ε* of its "Simulation" row.
 _PRINTED = (

@@ -1,0 +1,7 @@
+"""The list of control laws."""
+
+from .classical import CLASSICAL
+from .unbiased import UNBIASED
+
+ALGORITHMS = {law.name: law for law in (UNBIASED, CLASSICAL)}
+OWN_KEYS = tuple(dict.fromkeys(key for law in ALGORITHMS.values() for key in law.keys))  # not every law's

@@ -1,0 +1,16 @@
+"""The list of theorems. Where two do equally well, the earlier one is taken."""
+
+from __future__ import annotations
+
+from ..problems.problem import choice
+from .energy.record import ENERGY
+from .paper.record import PAPER
+from .record import Theorem
+
+THEOREMS = {theorem.words.method: theorem for theorem in (PAPER, ENERGY)}
+
+
+def theorems(method: str) -> list[Theorem]:
+    """The theorems that a method's name stands for."""
+    name = choice(method, "method", (*THEOREMS, "best"))
+    return list(THEOREMS.values()) if name == "best" else [THEOREMS[name]]
