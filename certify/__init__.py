@@ -19,14 +19,16 @@ if TYPE_CHECKING:
     from .loop.falsifier import Falsification, falsify
     from .loop.simulator import Run, simulate
     from .problems.file import init, load_problem
-    from .problems.problem import Plant, Problem
+    from .problems.plant import Plant
+    from .problems.problem import Problem
     from .proving.checking import Verification, load_certificate, verify
     from .proving.methods import check, solve
     from .reporting.document import Report, report
     from .reporting.paper_tables import TableRow, tables
     from .sweeping.grid import SweepRow, sweep
     from .theorems.result import Failure, Result
-    from .tuning.tuner import Tuning, tune
+    from .tuning.outcome import Tuning
+    from .tuning.tuner import tune
 
 _HOMES = {
     "certificates.certificate": ("Certificate",),
@@ -43,7 +45,8 @@ _HOMES = {
     "theorems.result": ("Failure", "Result"),
     "reporting.document": ("Report", "report"),
     "sweeping.grid": ("SweepRow", "sweep"),
-    "tuning.tuner": ("Tuning", "tune"),
+    "tuning.outcome": ("Tuning",),
+    "tuning.tuner": ("tune",),
 }
 
 __all__ = [

@@ -6,6 +6,7 @@ import math
 from fractions import Fraction
 from typing import Any
 
+from ..arithmetic.exact import round_nearest, to_text
 from .record import Probing
 
 WORDS = (
@@ -20,15 +21,26 @@ def slow_period(n: int, delay: int, epsilon: Fraction) -> int:
 
 
 def _waves(step: int, period: int, delay: int, numbers: Any) -> tuple[Any, Any]:
-    import numpy as np
+    import numpy as np  # here, since a proof needs only the period
 
     sines = np.sin(2 * np.pi * numbers * (step % period / period))
     return sines if step > delay else 0 * sines, sines
+
+
+def _describe(n: int, _: int, period: int, sample_time: Fraction | None) -> str:
+    def listed(first: Fraction) -> str:
+        texts = [to_text(round_nearest(first * i, 4)) for i in (range(1, n + 1) if n <= 4 else (1, 2, n))]
+        return ", ".join(texts if n <= 4 else [*texts[:2], "…", texts[2]])
+
+    text = f"{listed(Fraction(math.tau) / period)} rad/step"
+    return text if sample_time is None else f"{text} ({listed(1 / (period * sample_time))} Hz)"
 
 
 SINUSOID = Probing(
     period=lambda n, delay, epsilon: max(slow_period(n, delay, epsilon), 2 * n + 1),
     wait=lambda delay: delay,
     reach_square=lambda amplitudes: sum((a * a for a in amplitudes), Fraction(0)),
+    projects=False,
+    describe=_describe,
     waves=_waves,
 )

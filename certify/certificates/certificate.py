@@ -11,14 +11,16 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
-from typing import Any, Protocol
+from typing import Any, Final, Literal, Protocol
 
 from ..arithmetic.exact import count_text, to_text
 from ..common.files import FilePath, write_text
 from ..errors import InputError, excerpt
-from ..problems.problem import Problem
+from ..problems.formats import least_format
+from ..problems.problem import Problem, in_shrunk_box
 
-FORMAT = "es-certify-certificate/1"
+UP_TO: Final = "up-to-epsilon"
+AT: Final = "at-epsilon"
 
 
 class Witness(Protocol):
@@ -29,9 +31,6 @@ class Witness(Protocol):
 
     def envelope(self, certificate: Certificate) -> Callable[[int], float]:
         """The bound on the error at each step. It never rises, and it can be pickled."""
-
-    def contraction(self, certificate: Certificate) -> Fraction | None:
-        """The share by which the bound's transient falls in every step, if it falls steadily."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,6 +47,7 @@ class Certificate:
     steps_to_ultimate_bound: int | None = None
     steps_to_tolerance: int | None = None
     epsilon_upper: Fraction | None = None
+    scope: Literal["up-to-epsilon", "at-epsilon"] = UP_TO  # whether it is for every smaller ε too
     _witness: Witness = field(repr=False)
 
     def envelope(self, step: int) -> float:
@@ -62,12 +62,16 @@ class Certificate:
 
     def to_dict(self) -> dict[str, Any]:
         """The certificate as JSON values."""
+        version = least_format(self.problem) if self.scope == UP_TO else 2
         keys: dict[str, Any] = {
-            "format": FORMAT,
+            "format": f"es-certify-certificate/{version}",
             "problem": self.problem.to_dict(),
             "method": self.method,
+            **({"optimum": "shrunk-box"} if in_shrunk_box(self.problem) else {}),
             **{key: value for key, value in claims(self).items() if value is not None},
         }
+        if version == 1:
+            del keys["scope"]
         return keys | self._witness.to_dict()
 
     def to_json(self) -> str:
@@ -107,9 +111,13 @@ def claims(holder: Any) -> dict[str, Any]:
         "steps_to_tolerance",
         "epsilon_upper",
     )
-    return {"epsilon": text("epsilon"), "sigma": text("sigma"), "period": holder.period} | {
-        key: text(key) for key in later
+    first = {
+        "scope": holder.scope,
+        "epsilon": text("epsilon"),
+        "sigma": text("sigma"),
+        "period": holder.period,
     }
+    return first | {key: text(key) for key in later}
 
 
 def decay(rate: Fraction, steps: int) -> float:

@@ -1,4 +1,4 @@
-"""The paper's two algorithms, one step at a time, for a plant that the caller owns."""
+"""Any of the control laws, one step at a time, for a plant that the caller owns."""
 
 from __future__ import annotations
 
@@ -10,24 +10,24 @@ import sys
 import warnings
 from collections.abc import Callable, Mapping
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, SupportsFloat
+from typing import Any, SupportsFloat
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..algorithms.step import correct, probe
 from ..arithmetic.exact import Number, text_down, to_fraction, to_integer, to_text
+from ..certificates.certificate import AT, Certificate
 from ..common.files import FilePath, write_text
 from ..errors import InputError, excerpt
 from ..problems.file import ProblemSource, load_problem
-from ..problems.problem import Problem, law
+from ..problems.formats import least_format
+from ..problems.problem import Problem, cost_sign, law, scales
 from ..problems.syntax import read_table
-from .gains import Gains, choose_epsilon, cost_sign
+from ..proving.checking import load_source
+from .gains import Gains, choose_epsilon
 
-if TYPE_CHECKING:
-    from ..certificates.certificate import Certificate
-
-STATE_FORMAT = "es-certify-controller/1"
+_FORMATS = ("es-certify-controller/1", "es-certify-controller/2")
 
 _MARGIN = 10  # at the floor, the weakest dither still moves the map by this many times the noise
 _ROUNDING = 4 * sys.float_info.epsilon  # relative error of a few operations in doubles
@@ -57,14 +57,18 @@ class Controller:
         epsilon: Number | None = None,
         resolution: Number | None = None,
     ) -> None:
-        from ..proving.checking import load_source
-
         loaded = load_source(source)
         self._epsilon = choose_epsilon(epsilon, loaded.epsilon)
         if not isinstance(loaded, Problem) and self._epsilon > loaded.epsilon:
             raise InputError(
                 f"epsilon = {to_text(self._epsilon)} is above the certificate's {to_text(loaded.epsilon)}; "
                 "to run uncertified, make the controller from the problem"
+            )
+        if not isinstance(loaded, Problem) and loaded.scope == AT and self._epsilon != loaded.epsilon:
+            raise InputError(
+                f"the certificate is for epsilon = {to_text(loaded.epsilon)} alone, and not for a "
+                f"smaller one; "
+                "check the problem at that epsilon"
             )
         problem = loaded if isinstance(loaded, Problem) else loaded.problem
         self._problem = dataclasses.replace(problem, epsilon=self._epsilon, simulation=None)
@@ -75,18 +79,30 @@ class Controller:
 
         self._sign = cost_sign(problem)
         self._alpha0 = float(problem.alpha0)
-        self._amplitudes: NDArray[np.float64] = np.array(problem.amplitudes, dtype=float)
-        self._demodulation = 2 / self._amplitudes
-        self._law, self._numbers = law(problem), np.arange(1, problem.dimension + 1)
-        self._weakest = float(np.abs(self._amplitudes).min())
+        self._law, amplitudes = law(problem), np.array(problem.amplitudes, dtype=float)
+        self._wait = self._law.probing.wait(problem.max_delay)
+        self._stride = self._gains.period if self._law.probing.projects else 1  # between two moves
+        # The state is in the plant's units.
+        self._scales = np.array(scales(problem), dtype=float)
+        self._amplitudes, self._demodulation = amplitudes * self._scales, 2 / amplitudes * self._scales
+        self._box = self._inner_box = None
+        if problem.lower is not None:
+            self._box = lower, upper = (
+                np.array(problem.lower, dtype=float),
+                np.array(problem.upper, dtype=float),
+            )
+            margin = np.abs(self._amplitudes) * self._law.probing.projects
+            self._inner_box = lower + margin, upper - margin
+        self._weakest = float(np.abs(amplitudes).min())
         self._stiffest = float(problem.hessian[1])
-        self._dither_slope = self._stiffest * math.hypot(*self._amplitudes)
+        self._dither_slope = self._stiffest * math.hypot(*amplitudes)
         self._noise_allowed = float(problem.hessian[0]) * self._weakest**2 / 2 / _MARGIN
-        self._level = float(abs(problem.q0) + problem.delta_q)
+        self._level = float(abs(problem.q0) + (problem.delta_q or 0))
 
         # A certified ε can make an update far smaller than the last digit of θ̂ or η,
-        # so each sum carries what it has rounded off (Kahan's method).
-        self._estimate = _vector(theta0, "theta0", problem.dimension)
+        # so each sum carries what it has rounded off (Kahan's method). Between two moves of the
+        # stepped loop, the carry holds the whole move so far.
+        self._estimate = _clip(_vector(theta0, "theta0", problem.dimension), self._inner_box)
         self._estimate_carry = np.zeros(problem.dimension)
         self._eta = self._sign * float(problem.q0) if self._law.filters else 0.0
         self._eta_carry = 0.0
@@ -128,8 +144,7 @@ class Controller:
 
     def ask(self) -> NDArray[np.float64]:
         """θ(j), the input to apply now. It stays the same until the next `tell`."""
-        theta: NDArray[np.float64] = probe(self._estimate, self._alpha, self._amplitudes, self._wave)
-        return theta
+        return _clip(probe(self._estimate, self._alpha, self._amplitudes, self._wave), self._box)
 
     def tell(self, measurement: SupportsFloat | None) -> None:
         """Take y(j), the latest measurement however old it is, and move to the next step.
@@ -139,9 +154,9 @@ class Controller:
         """
         holding = self._step < self._problem.max_delay
         value = 0.0 if holding and measurement is None else _scalar(measurement, "the measurement")
-        if self._certified and self._step == self._problem.max_delay:
+        if self._certified and self._step == self._wait and self._stride == 1:
             self._compare_first(value)
-        if not holding:
+        if self._step >= self._wait:
             self._adapt(value)
         self._enter(self._step + 1)
         if self._floor_step is None and self._law.fades and self._at_floor():
@@ -164,7 +179,7 @@ class Controller:
     def to_dict(self) -> dict[str, Any]:
         """All that `resume` needs, as plain JSON values."""
         return {
-            "format": STATE_FORMAT,
+            "format": _FORMATS[least_format(self._problem) - 1],
             "problem": self._problem.to_dict(),
             "resolution": self._resolution,
             "step": self._step,
@@ -183,8 +198,8 @@ class Controller:
     def resume(cls, state: Mapping[str, Any] | FilePath) -> Controller:
         """The controller that `save` or `to_dict` recorded. It continues exactly as that one would."""
         keys = read_table(state) if isinstance(state, str | os.PathLike) else state
-        if not isinstance(keys, Mapping) or keys.get("format") != STATE_FORMAT:
-            raise InputError(f"this is not a saved controller: its format must be {STATE_FORMAT!r}")
+        if not isinstance(keys, Mapping) or keys.get("format") not in _FORMATS:
+            raise InputError(f"this is not a saved controller: its format must be {' or '.join(_FORMATS)}")
         try:
             if not isinstance(keys["problem"], Mapping):
                 raise InputError("the saved controller's problem must be a table")
@@ -223,7 +238,7 @@ class Controller:
         """The first measurement in use is the map at the start, so it can refute the assumptions."""
         p = self._problem
         rise = self._sign * (measurement - float(p.q0))
-        slack = float(p.delta_q) + (self._resolution or 0) + 1e-9 * abs(measurement)
+        slack = float((p.delta_q or 0) + p.noise) + (self._resolution or 0) + 1e-9 * abs(measurement)
         if not -slack <= rise <= slack + float(p.hessian[1] * p.sigma0**2 / 2):
             warnings.warn(
                 f"no plant within q0, delta_q, hessian and sigma0 gives the first measurement, "
@@ -236,9 +251,7 @@ class Controller:
         decayed = step if self._floor_step is None else self._floor_step
         self._step = step
         self._alpha: float = max(self._alpha0 * math.exp(decayed * self._gains.log_decay), _LEAST_ALPHA)
-        self._wave, self._weight = self._law.probing.waves(
-            step, self._gains.period, self._problem.max_delay, self._numbers
-        )
+        self._wave, self._weight = self._gains.waves(step)
 
     def _adapt(self, measurement: float) -> None:
         passed = self._sign * measurement - self._eta
@@ -252,18 +265,29 @@ class Controller:
             )
         move = correct(self._estimate_carry, push, self._demodulation, self._weight)
         estimate = self._estimate + move
-        self._estimate, self._estimate_carry = estimate, move - (estimate - self._estimate)
+        if (self._step + 1) % self._stride:
+            self._estimate_carry = move
+        else:
+            self._estimate_carry = move - (estimate - self._estimate)
+            self._estimate = _clip(estimate, self._inner_box)
+            if self._box is not None:
+                self._estimate_carry[self._estimate != estimate] = 0
         self._eta, self._eta_carry = eta, rise - (eta - self._eta)
 
     def _at_floor(self) -> bool:
         """Whether the noise in y has come within the margin of the weakest dither's effect on y."""
-        square = float(self._estimate.dot(self._estimate))
+        scaled = self._estimate / self._scales
+        square = float(scaled.dot(scaled))
         noise = _ROUNDING * (abs(self._eta) + self._alpha * self._dither_slope * math.sqrt(square))
         if self._resolution is None:  # terms of the map's formula may be far larger than their sum
             noise += _ROUNDING * (self._level + self._stiffest * square)
         else:
             noise += self._resolution
         return self._alpha <= _LEAST_ALPHA or noise >= self._noise_allowed * self._alpha**2
+
+
+def _clip(point: NDArray[np.float64], box: tuple[Any, Any] | None) -> NDArray[np.float64]:
+    return point if box is None else np.minimum(np.maximum(point, box[0]), box[1])
 
 
 def _scalar(value: Any, name: str) -> float:

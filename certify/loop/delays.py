@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from ..arithmetic.exact import PASTED, to_integer
 from ..common.files import FilePath
 from ..errors import InputError, excerpt
-from ..problems.problem import MAX_DELAY
+from ..problems.values import MAX_DELAY
 from .trace import pack, read_trace
 
 DelaySource: TypeAlias = int | FilePath | Iterable[int]

@@ -14,15 +14,17 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..arithmetic.exact import Number, round_down, to_integer, to_text
+from ..arithmetic.exact import Number, round_down, round_up, to_integer, to_text
 from ..common.machine import cores
 from ..errors import InputError
 from ..problems.file import ProblemSource
-from ..problems.problem import Problem, choice, law, positive
+from ..problems.problem import Problem, law
+from ..problems.values import choice, positive
+from .bowl import Bowl, region_radius
 from .delays import NAMED, Delay
-from .plants import Bowl, Shape, broken_assumptions
+from .plants import Shape
 from .simulator import MAX_SEED, Run, simulate
-from .stepper import Stepper, escape_radius
+from .stepper import Opponent, Stepper, escape_radius
 
 if TYPE_CHECKING:
     from ..certificates.certificate import Certificate
@@ -74,7 +76,7 @@ def falsify(
     delay: str | None = None,
     progress: Callable[[float], None] | None = None,
 ) -> Falsification:
-    """Search admissible plants and delays, on all cores, for the smallest ε at which a run diverges.
+    """Search admissible plants, delays and noise, on all cores, for the smallest ε at which a run diverges.
 
     It ends when it stops gaining, or after `budget` seconds. `fixed_plant` keeps to the problem's
     `[simulation]` plant, and `delay` to one of "worst", "max", "random" and "zero". `progress` gets
@@ -88,11 +90,17 @@ def falsify(
     seed = to_integer(seed, "seed", 0, MAX_SEED)
     delays = NAMED if delay is None else (choice(delay, "delay", NAMED),)
     fixed, warnings = None, []
+    if problem.lower is not None:
+        region = problem.sigma1 or (Fraction(region_radius(problem)) if problem.slope_drift else None)
+        problem = dataclasses.replace(problem, lower=None, upper=None, sigma1=region and round_up(region, 7))
+        warnings.append(
+            "the runs leave out lower and upper: in the box no run diverges, but it may swing across it"
+        )
     if fixed_plant:
         if problem.simulation is None:
             raise InputError("a fixed plant must be given as the problem's [simulation] table")
         fixed = Bowl.of(problem, problem.simulation)
-        warnings = broken_assumptions(problem, problem.simulation, fixed)
+        warnings += fixed.broken_assumptions(problem, problem.simulation)
 
     search = _Search(problem, fixed, delays, seed)
     best = search.run(seconds, progress)
@@ -108,7 +116,7 @@ def falsify(
             envelope=False,
         )
         if problem.sigma1 is not None:
-            warnings.append("the runs take the map to be quadratic everywhere, also beyond sigma1")
+            warnings.append("the runs take the bounds on the map to hold everywhere, also beyond sigma1")
         if search.longest < problem.period(best.epsilon):
             warnings.append("runs were shorter than one dither period, so a far smaller epsilon may diverge")
     return Falsification(
@@ -137,6 +145,7 @@ class _Search:
 
     def __init__(self, problem: Problem, fixed: Bowl | None, delays: tuple[str, ...], seed: int) -> None:
         self._problem, self._fixed, self._delays, self._seed = problem, fixed, delays, seed
+        self._wait = law(problem).probing.wait(problem.max_delay)
         self._deadline = math.inf
         self._counter = itertools.count()  # unlike +=, safe between threads
         self.runs = 0
@@ -211,7 +220,7 @@ class _Search:
         return found
 
     def _lasted(self, case: _Case) -> int:
-        return case.steps - self._problem.max_delay
+        return case.steps - self._wait
 
     def _case(self, shape: Shape, delay: str, seed: int, epsilon: Fraction) -> _Case:
         rule = Delay.of(delay, self._problem.max_delay, seed if delay == "random" else 0)
@@ -221,7 +230,7 @@ class _Search:
         problem, epsilon = self._problem, round_down(epsilon, _DIGITS)
         radius = escape_radius(problem, case.bowl)
         try:
-            stepper = Stepper(problem, epsilon, case.bowl, case.delay, problem.max_delay + updates, radius)
+            stepper = Stepper(problem, epsilon, Opponent(case.bowl, case.delay), self._wait + updates, radius)
         except InputError:  # the loop is not defined at so large an ε
             return None
         next(self._counter)

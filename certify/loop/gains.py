@@ -3,24 +3,31 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import partial
+from typing import Any
+
+import numpy as np
 
 from ..arithmetic.exact import RESULT_EXPONENT, text_down, to_text
 from ..errors import InputError
-from ..problems.problem import Problem, positive
+from ..problems.problem import Problem, law
+from ..problems.values import positive
 
 _LARGEST_GAIN = 10**100
 
 
 @dataclass(frozen=True)
 class Gains:
-    """A problem's controller at one ε. The classical loop has no filter and no decay."""
+    """A problem's controller at one ε. What its law does not have is zero."""
 
     period: int  # T
     adaptation: float  # εk
     filter: float  # εω_h
     log_decay: float  # ln(1 − ελ), which keeps an ελ that 1 − ελ would round away
+    waves: Callable[[int], tuple[Any, Any]]  # at a step: each input's dither, and the weight of the reading
 
     @classmethod
     def of(cls, problem: Problem, epsilon: Fraction) -> Gains:
@@ -34,8 +41,12 @@ class Gains:
             raise InputError(
                 f"epsilon = {to_text(epsilon)} is past the limits: the loop's gain exceeds 1e100"
             )
+        period, numbers = problem.period(epsilon), np.arange(1, problem.dimension + 1)
         return cls(
-            period=problem.period(epsilon),
+            period=period,
+            waves=partial(
+                law(problem).probing.waves, period=period, delay=problem.max_delay, numbers=numbers
+            ),
             adaptation=float(epsilon * problem.k),
             filter=float(epsilon * problem.omega_h),
             log_decay=math.log1p(-float(decay)) if 2 * decay < 1 else math.log(1 - decay),
@@ -49,8 +60,3 @@ def choose_epsilon(given: object, default: Fraction | None) -> Fraction:
     if default is None:
         raise InputError("missing: epsilon, the step to run at. `certify solve` finds a certified one")
     return default
-
-
-def cost_sign(problem: Problem) -> int:
-    """The factor that turns the map into a cost to minimize."""
-    return -1 if problem.goal == "maximize" else 1

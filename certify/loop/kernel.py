@@ -1,4 +1,4 @@
-"""The recursion on a quadratic map, compiled.
+"""The loop on a simulated plant, compiled. The law's own step comes from `algorithms`.
 
 It works on errors measured in a unit that follows α: x = (θ̂ − θ*)/unit, v = (η − Q*)/unit² and
 g = α/unit. Neither θ* nor Q* is ever added in, so no digits cancel however small α becomes. The
@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from typing import Any, TypeVar, cast
+from typing import Any, NamedTuple, TypeVar, cast
 
 import numba
 import numpy as np
@@ -17,19 +17,70 @@ from numba.extending import register_jitable
 from numpy.typing import NDArray
 
 from ..algorithms.step import correct, probe
+from ..algorithms.stepped import waves as stepped_waves
+from .bowl import ALONG, CHANGE, DISTANCE, WIDTH
 
-register_jitable(probe)
-register_jitable(correct)
+for _function in (probe, correct, stepped_waves):
+    register_jitable(_function)
 
 F = TypeVar("F", bound=Callable[..., Any])
+Array = NDArray[np.float64]
 
-ERROR, SINE, COSINE, AMPLITUDE, DEMODULATION, TURN_SINE, TURN_COSINE, POINT, DIRECTION = range(9)  # `vectors`
+# The rows of `vectors`. Those before SINE are lengths, and so change with the unit.
+ERROR, PENDING, TARGET, VELOCITY, LEAST_INPUT, MOST_INPUT, LEAST_ESTIMATE, MOST_ESTIMATE = range(8)
+SINE, COSINE, AMPLITUDE, DEMODULATION, TURN_SINE, TURN_COSINE, POINT, DIRECTION = range(8, 16)
 COST, LATER_HIGH, LATER_LOW = range(3)  # `history`
-FILTER, HIGH, LOW, SCALE = range(4)  # `scalars`
+FILTER, HIGH, LOW, NOISE, RISE, SCALE = range(6)  # `scalars`; those before SCALE are costs
 
 UNROLLED = 4  # up to this many inputs are padded with zeros, and get a kernel of their own
 
 _REFRESH = 256  # steps between two evaluations of α and the sines from the step number
+
+
+class Law(NamedTuple):
+    """The controller's numbers."""
+
+    stepped: bool  # else the dither is sinusoidal
+    max_delay: int
+    wait: int  # the first step whose reading is used
+    period: int
+    turn: float  # 2π/T
+    adaptation: float
+    filter_gain: float
+    log2_decay: float
+
+
+class State(NamedTuple):
+    """What a run changes. `history[COST]` is a ring of past costs.
+
+    The worst delay needs their largest and smallest: those of the present lap are HIGH and LOW, and
+    LATER_HIGH and LATER_LOW hold those of each tail of the lap before.
+    """
+
+    vectors: Array
+    history: Array
+    scalars: Array
+
+
+class Leg(NamedTuple):
+    """One stretch of a run."""
+
+    first: int  # the step at which the whole run began
+    start: int
+    shift: int
+    escape: float  # the stretch ends after a step whose |x|² is not within this
+    worst: bool  # whether each delay is chosen to raise the cost; else `delays` has them
+    delays: NDArray[np.int32]
+    squares: Array  # takes |x|² after each step
+
+
+class Rough(NamedTuple):
+    """What a plant has beyond a fixed quadratic, or a loop beyond an unclipped sinusoid."""
+
+    bends: Array
+    swing: int
+    hostile: bool  # whether the noise is chosen to raise the cost; else `draws` has it, from −1 to 1
+    draws: Array
 
 
 def _compiled(function: F) -> F:
@@ -41,69 +92,92 @@ def _compiled(function: F) -> F:
 
 
 @_compiled
+def _drifted(step: int, swing: int) -> float:
+    """How many steps' worth of drift have built up, where it turns back every `swing` steps."""
+    return float(swing - abs(step % (2 * swing) - swing) if swing else step)
+
+
+@_compiled
+def bent(bends: Array, point: Array) -> float:
+    """What the bends add to the cost. Each raises the curvature along a line, over a width."""
+    cost = 0.0
+    for bend in bends:
+        past = -bend[DISTANCE]
+        for i in range(len(bend) - ALONG):
+            past += bend[ALONG + i] * point[i]
+        if past > bend[WIDTH]:
+            cost += bend[CHANGE] * (past * (past - bend[WIDTH]) / 2 + bend[WIDTH] ** 2 / 6)
+        elif past > 0:
+            cost += bend[CHANGE] * past**3 / (6 * bend[WIDTH])
+    return cost
+
+
+@_compiled
 def advance(
-    unrolled: tuple[int, ...],
-    hessian: NDArray[np.float64],
-    vectors: NDArray[np.float64],
-    history: NDArray[np.float64],
-    scalars: NDArray[np.float64],
-    delays: NDArray[np.int32],
-    squares: NDArray[np.float64],
-    worst: bool,
-    start: int,
-    hold: int,
-    period: int,
-    turn: float,
-    adaptation: float,
-    filter_gain: float,
-    log2_decay: float,
-    shift: int,
-    escape: float,
+    unrolled: tuple[int, ...], hessian: Array, law: Law, state: State, leg: Leg, rough: Rough | None
 ) -> int:
-    """Run from step `start`, write |x|² after each step into `squares`, and return how many ran.
+    """Run one leg, and return how many steps ran.
 
-    It stops early after a step whose |x|² is not within `escape`. `history[COST]` is a ring of past
-    costs. The worst delay needs their largest and smallest: those of the present lap are HIGH and
-    LOW, and LATER_HIGH and LATER_LOW hold those of each tail of the lap before.
-
-    A tuple's length is known when compiling, so `unrolled`, unless it is empty, fixes the loops' length.
+    Two things are known when compiling: a tuple's length, so `unrolled`, unless it is empty, fixes the loops'
+    length; and whether `rough` is None, so the plain case pays nothing for the other.
     """
-    n = len(unrolled) or len(hessian)
-    window = history.shape[1] - 1
+    vectors, history, scalars = state
+    n, window, squares = len(unrolled) or len(hessian), history.shape[1] - 1, leg.squares
     v, high, low, g = scalars[FILTER], scalars[HIGH], scalars[LOW], scalars[SCALE]
-    decay = 2.0**log2_decay
-    place = (start - hold) % window
-    done = 0
+    decay, place, done = 2.0**law.log2_decay, (leg.start - leg.first) % window, 0
+    opposed, drifted = leg.worst, 0.0
+    if rough is not None:
+        opposed, drifted = opposed or rough.hostile, _drifted(leg.start, rough.swing)
     while done < len(squares):
-        step = start + done
-        if (step - hold) % _REFRESH == 0:
-            power = step * log2_decay
-            g = math.ldexp(2.0 ** (power - math.floor(power)), math.floor(power) + shift)
+        step = leg.start + done
+        if (step - leg.first) % _REFRESH == 0:
+            power = step * law.log2_decay
+            g = math.ldexp(2.0 ** (power - math.floor(power)), math.floor(power) + leg.shift)
             for i in range(n):
-                angle = turn * ((i + 1) * (step % period) % period)
+                angle = law.turn * ((i + 1) * (step % law.period) % law.period)
                 vectors[SINE, i], vectors[COSINE, i] = math.sin(angle), math.cos(angle)
 
-        dither = g if step > hold else 0.0
         for i in range(n):
             sine, cosine = vectors[SINE, i], vectors[COSINE, i]
-            vectors[POINT, i] = probe(vectors[ERROR, i], dither, vectors[AMPLITUDE, i], sine)
-            vectors[DIRECTION, i] = vectors[DEMODULATION, i] * sine
             vectors[SINE, i] = sine * vectors[TURN_COSINE, i] + cosine * vectors[TURN_SINE, i]
             vectors[COSINE, i] = cosine * vectors[TURN_COSINE, i] - sine * vectors[TURN_SINE, i]
+            wave, weight = sine if step > law.wait else 0.0, sine
+            if rough is not None and law.stepped:
+                wave, weight = stepped_waves(step, law.period, law.max_delay, i + 1)
+            point = probe(vectors[ERROR, i], g, vectors[AMPLITUDE, i], wave)
+            if rough is not None:
+                point = min(max(point, vectors[LEAST_INPUT, i]), vectors[MOST_INPUT, i])
+                point -= drifted * vectors[VELOCITY, i]
+            vectors[POINT, i], vectors[DIRECTION, i] = point, vectors[DEMODULATION, i] * weight
 
-        gain = adaptation / g
-        cost = 0.0
-        if worst:
-            slope = curvature = 0.0
+        gain = law.adaptation / g
+        cost = slope = curvature = 0.0
+        if opposed:
             for i in range(n):
                 at_point = along = 0.0
                 for j in range(n):
                     at_point += hessian[i, j] * vectors[POINT, j]
                     along += hessian[i, j] * vectors[DIRECTION, j]
+                error = vectors[ERROR, i]
+                if rough is not None:
+                    error -= vectors[TARGET, i] + drifted * vectors[VELOCITY, i]
                 cost += at_point * vectors[POINT, i]
-                slope += along * vectors[ERROR, i]
-                curvature += along * vectors[DIRECTION, i]
-            cost *= 0.5
+                if rough is not None and law.stepped:  # push outward from where an exact step would land
+                    slope += (vectors[DIRECTION, i] - gain * along) * error
+                else:
+                    slope += along * error
+                    curvature += along * vectors[DIRECTION, i]
+        else:
+            for i in range(n):
+                at_point = 0.0
+                for j in range(n):
+                    at_point += hessian[i, j] * vectors[POINT, j]
+                cost += at_point * vectors[POINT, i]
+        cost *= 0.5
+        if rough is not None:
+            cost += bent(rough.bends, vectors[POINT]) + drifted * scalars[RISE]
+
+        if leg.worst:
             if place == 0:
                 high, low = cost, cost
                 for i in range(window - 1, 0, -1):
@@ -113,28 +187,37 @@ def advance(
             high, low = max(high, cost), min(low, cost)
             largest = max(high, history[LATER_HIGH, place + 1]) - v
             smallest = min(low, history[LATER_LOW, place + 1]) - v
-            # The next cost is a parabola in the measurement, so one of the two extremes is worst.
-            passed = largest if 0.5 * gain * curvature * (largest + smallest) > slope else smallest
         else:
-            for i in range(n):
-                at_point = 0.0
-                for j in range(n):
-                    at_point += hessian[i, j] * vectors[POINT, j]
-                cost += at_point * vectors[POINT, i]
-            history[COST, place] = 0.5 * cost
-            seen = place - min(delays[done], window - 1)
-            passed = history[COST, seen + window if seen < 0 else seen] - v
+            history[COST, place] = cost
+            seen = place - min(leg.delays[done], window - 1)
+            largest = smallest = history[COST, seen + window if seen < 0 else seen] - v
+        if rough is not None:
+            largest += scalars[NOISE] * (1.0 if rough.hostile else rough.draws[done])
+            smallest += scalars[NOISE] * (-1.0 if rough.hostile else rough.draws[done])
+        # The next cost is a parabola in the measurement, so one of the two extremes is worst.
+        passed = largest if opposed and 0.5 * gain * curvature * (largest + smallest) > slope else smallest
 
         square = 0.0
-        for i in range(n):
-            vectors[ERROR, i] = correct(vectors[ERROR, i], gain * passed, 1.0, vectors[DIRECTION, i])
-            square += vectors[ERROR, i] ** 2
-        v += filter_gain * passed
+        if rough is None:
+            for i in range(n):
+                vectors[ERROR, i] = correct(vectors[ERROR, i], gain * passed, 1.0, vectors[DIRECTION, i])
+                square += vectors[ERROR, i] ** 2
+        else:
+            passed = passed if step >= law.wait else 0.0
+            moves, drifted = not law.stepped or (step + 1) % law.period == 0, _drifted(step + 1, rough.swing)
+            for i in range(n):
+                pending = correct(vectors[PENDING, i], gain * passed, 1.0, vectors[DIRECTION, i])
+                if moves:
+                    moved = max(vectors[ERROR, i] + pending, vectors[LEAST_ESTIMATE, i])
+                    vectors[ERROR, i], pending = min(moved, vectors[MOST_ESTIMATE, i]), 0.0
+                vectors[PENDING, i] = pending
+                square += (vectors[ERROR, i] - vectors[TARGET, i] - drifted * vectors[VELOCITY, i]) ** 2
+        v += law.filter_gain * passed
         g *= decay
         place = place + 1 if place + 1 < window else 0
         squares[done] = square
         done += 1
-        if not square <= escape:
+        if not square <= leg.escape:
             break
     scalars[FILTER], scalars[HIGH], scalars[LOW], scalars[SCALE] = v, high, low, g
     return done

@@ -1,7 +1,8 @@
-"""Quadratic plants in doubles: a hard one, random ones, and how one breaks a problem's assumptions."""
+"""Admissible plants that are hard for the loop: a fixed one, and random ones for a search."""
 
 from __future__ import annotations
 
+import dataclasses
 import math
 from dataclasses import dataclass
 from fractions import Fraction
@@ -9,49 +10,22 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arithmetic.exact import to_text
-from ..errors import InputError
-from ..problems.problem import Plant, Problem, law
-from .gains import cost_sign
+from ..problems.plant import Plant
+from ..problems.problem import Problem, cost_sign, dither_square, law, widths
+from .bowl import ALONG, Bowl, region_radius
 
 HARD_PLANT = (
     "a hard admissible plant: curvature H_M along one axis and H_m along any other, "
     "a start sigma0 away and near the stiff axis, and Q* at the far end of its range"
 )
+_FARTHEST_KINK = 4  # beyond it an axis has no bend, and keeps its curvature however far a run goes
+_LONGEST_SWING = 10**6  # a drift that went on for ever would swamp the error in rounding
 
 
-@dataclass(frozen=True)
-class Bowl:
-    """A plant as the loop sees it: a cost to minimize, with θ* at the origin."""
-
-    hessian: NDArray[np.float64]
-    start: NDArray[np.float64]  # θ(0) − θ*
-    level: Fraction  # the least cost: Q*, or −Q* when maximizing
-
-    @classmethod
-    def of(cls, problem: Problem, plant: Plant) -> Bowl:
-        """When maximizing, the plant's Hessian is the map's own, but its negative is understood too."""
-        hessian = np.array(plant.hessian, dtype=float)
-        if problem.goal == "maximize" and np.linalg.eigvalsh(hessian)[0] <= 0:
-            hessian = -hessian
-        start = np.array([float(a - b) for a, b in zip(plant.theta0, plant.theta_star, strict=True)])
-        if np.abs(hessian).max() > 1e60 or np.abs(start).max() > 1e60:
-            raise InputError("the plant is past the limits: its Hessian or its first error exceeds 1e60")
-        return cls(hessian, start, cost_sign(problem) * plant.q_star)
-
-    def plant(self, problem: Problem) -> Plant:
-        """An admissible bowl as a `[simulation]` table that rounds back to the same doubles."""
-        sign = cost_sign(problem)
-        ends = {float(end): end for end in problem.hessian}
-        return Plant(
-            hessian=tuple(
-                tuple(sign * (ends.get(entry) or Fraction(repr(entry))) for entry in row)
-                for row in self.hessian.tolist()
-            ),
-            theta_star=(Fraction(0),) * problem.dimension,
-            theta0=tuple(Fraction(repr(entry)) for entry in self.start.tolist()),
-            q_star=sign * self.level,
-        )
+def describe_hard_plant(problem: Problem) -> str:
+    """`HARD_PLANT`, and what it makes of a smooth map and of drift."""
+    bent = "; its curvature changes to the other bound across the optimum" * (problem.map == "smooth")
+    return HARD_PLANT + bent + "; it drifts as fast as it may" * bool(problem.value_drift)
 
 
 @dataclass(frozen=True)
@@ -62,6 +36,9 @@ class Shape:
     stiffness: NDArray[np.float64]  # of each axis, from 0 (H_m) to 1 (H_M)
     start: NDArray[np.float64]  # along the axes, in the unit ball
     level: float  # from −1 to 1, across the range of Q*
+    # For a smooth map: where each axis changes its curvature, in dithers from θ*. The sign tells the side.
+    kinks: NDArray[np.float64]
+    heading: NDArray[np.float64]  # of the optimum's drift, along the axes
 
     @classmethod
     def hard(cls, problem: Problem) -> Shape:
@@ -72,7 +49,7 @@ class Shape:
         start = np.zeros(n)
         start[:2] = (0.96, 0.28) if n > 1 else 1
         lowest = not law(problem).filters and cost_sign(problem) * problem.q0 < 0
-        return cls(axes, np.eye(n)[0], start, -1 if lowest else 1)
+        return cls(axes, np.eye(n)[0], start, -1 if lowest else 1, np.full(n, -0.0), np.eye(n)[-1])
 
     @classmethod
     def random(cls, n: int, rng: np.random.Generator) -> Shape:
@@ -80,11 +57,13 @@ class Shape:
         stiffness = (rng.random(n) < rng.random()).astype(float)
         stiffness[0] = 1
         start = rng.normal(size=n) if rng.random() < 0.3 else np.eye(n)[0] * rng.choice((-1, 1))
-        return cls(rng.normal(size=(n, n)), stiffness, start / np.linalg.norm(start), rng.choice((-1, 1)))
+        axes, level, more = rng.normal(size=(n, n)), rng.choice((-1, 1)), rng.spawn(1)[0]
+        kinks = more.normal(size=n) * more.choice((0, 1, 100), n)
+        return cls(axes, stiffness, start / np.linalg.norm(start), level, kinks, more.normal(size=n))
 
     def nudged(self, rng: np.random.Generator) -> Shape:
         """A random neighbour, near or far."""
-        n = len(self.start)
+        n, more = len(self.start), rng.spawn(1)[0]
         size = 10 ** rng.uniform(-2, 0, 4) * (rng.random(4) < 0.6)
         start = self.start * (1 + size[2]) + size[2] * rng.normal(size=n) / math.sqrt(n)
         return Shape(
@@ -92,6 +71,8 @@ class Shape:
             np.clip(self.stiffness + 2 * size[1] * rng.normal(size=n), 0, 1),
             start / max(1.0, float(np.linalg.norm(start))),
             float(np.clip(self.level + 2 * size[3] * rng.normal(), -1, 1)),
+            self.kinks + size[0] * more.normal(size=n),
+            self.heading + size[1] * more.normal(size=n),
         )
 
     def bowl(self, problem: Problem) -> Bowl:
@@ -105,37 +86,57 @@ class Shape:
         curvatures = np.clip(least * (1 - self.stiffness) + most * self.stiffness, least, most)
         hessian = axes * curvatures @ axes.T
         start = axes @ self.start * float(problem.sigma0) * (1 - 1e-13)
-        level = cost_sign(problem) * problem.q0 + Fraction(round(1000 * self.level), 1000) * problem.delta_q
-        return Bowl((hessian + hessian.T) / 2, start, level)
+        spread = problem.delta_q or 0
+        level = cost_sign(problem) * problem.q0 + Fraction(round(1000 * self.level), 1000) * spread
+        ends = zip(problem.lower or (), problem.upper or (), strict=True)
+        bowl = Bowl(
+            hessian=(hessian + hessian.T) / 2,
+            start=start,
+            level=level,
+            origin=tuple((a + b) / 2 for a, b in ends) or (Fraction(0),) * problem.dimension,
+            bends=self._bends(problem, axes, np.where(self.stiffness > 0.5, least, most) - curvatures),
+            velocity=np.zeros(problem.dimension),
+        )
+        return self._drifting(problem, bowl, axes) if problem.value_drift else bowl
+
+    def _bends(
+        self, problem: Problem, axes: NDArray[np.float64], changes: NDArray[np.float64]
+    ) -> NDArray[np.float64]:
+        third = problem.third_derivative
+        if problem.map == "quadratic" or third == 0:
+            return np.zeros((0, ALONG + problem.dimension))
+        distances = np.abs(self.kinks) * math.sqrt(dither_square(problem))
+        ramps = np.abs(changes) / float(third or math.inf) * (1 + 1e-9)
+        bends = np.column_stack(
+            [changes * (1 - 1e-13), distances, ramps, (axes * np.copysign(1, self.kinks)).T]
+        )
+        return bends[np.abs(self.kinks) < _FARTHEST_KINK]
+
+    def _drifting(self, problem: Problem, bowl: Bowl, axes: NDArray[np.float64]) -> Bowl:
+        """The optimum slides as fast as it may, and Q* takes what is left of the value's drift."""
+        value, radius = float(problem.value_drift) * (1 - 1e-9), region_radius(problem)
+        slope = min(float(problem.slope_drift) * (1 - 1e-9), value / radius) if radius else 0.0
+        heading = axes @ self.heading
+        velocity = heading * slope / dataclasses.replace(bowl, velocity=heading).slope_drift()
+        rise = -math.copysign(max(value - slope * radius, 0.0), self.level)
+        # Both turn back before they leave their ranges. One that has no room for a step is slowed.
+        room = np.array(widths(problem) or math.inf, float) / 2
+        room -= np.abs(np.array(problem.amplitudes, float)) if law(problem).probing.projects else radius
+        height = (
+            math.inf if problem.delta_q is None else float(problem.delta_q) * (1 + abs(self.level)) * 0.999
+        )
+        with np.errstate(divide="ignore", invalid="ignore"):
+            sliding = float(np.nanmin(np.maximum(room, 0) * 0.999 / np.abs(velocity), initial=math.inf))
+        rising = height / abs(rise) if rise else math.inf
+        swing = int(min(x for x in (sliding, rising, _LONGEST_SWING) if x >= 1))
+        return dataclasses.replace(
+            bowl, velocity=velocity * min(1, sliding / swing), rise=rise * min(1, rising / swing), swing=swing
+        )
 
 
 def hard_plant(problem: Problem) -> Plant:
     """An admissible plant at the edge of every assumption; `HARD_PLANT` describes it."""
     return Shape.hard(problem).bowl(problem).plant(problem)
-
-
-def broken_assumptions(problem: Problem, plant: Plant, bowl: Bowl) -> list[str]:
-    """One sentence for each assumption of the problem that the plant does not meet."""
-    broken = []
-    least, most = map(float, problem.hessian)
-    curvatures = np.linalg.eigvalsh(bowl.hessian)
-    rounding = 1e-15 * problem.dimension * most
-    if curvatures[0] < least - min(rounding, 1e-6 * least) or curvatures[-1] > most + rounding:
-        broken.append(
-            f"the eigenvalues of the plant's {'−H' if problem.goal == 'maximize' else 'Hessian'} run from "
-            f"{curvatures[0]:.6g} to {curvatures[-1]:.6g}, outside hessian = [{least:g}, {most:g}]"
-        )
-    if sum((a - b) ** 2 for a, b in zip(plant.theta0, plant.theta_star, strict=True)) > problem.sigma0**2:
-        broken.append(
-            f"the plant starts {math.hypot(*bowl.start):.6g} from its extremum, "
-            f"more than sigma0 = {to_text(problem.sigma0)}"
-        )
-    if abs(plant.q_star - problem.q0) > problem.delta_q:
-        broken.append(
-            f"the plant's q_star = {to_text(plant.q_star)} is more than delta_q = {to_text(problem.delta_q)} "
-            f"from q0 = {to_text(problem.q0)}"
-        )
-    return broken
 
 
 def _orthonormal(axes: NDArray[np.float64]) -> NDArray[np.float64]:

@@ -9,6 +9,7 @@ from ..arithmetic.exact import to_text
 from ..common.files import FilePath
 from ..common.plotting import new_figure, save_figure
 from ..problems.problem import Problem
+from ..problems.units import ruler
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -36,28 +37,30 @@ class Drawable(Protocol):
 
 def draw_run(axes: Axes, run: Drawable) -> None:
     """Draw the largest error between samples, which thinning cannot hide, and any envelope."""
+    what, factor, unit = ruler(run.problem)
+    size = float(factor)
     shown = [sample for sample in run.samples if 1e-200 < sample.peak_error < 1e200]
     axes.set_yscale("log")
     if not shown:
         axes.set_ylim(0.1, 10)
-    steps, peaks = [sample.step for sample in shown], [sample.peak_error for sample in shown]
+    steps, peaks = [sample.step for sample in shown], [size * sample.peak_error for sample in shown]
     axes.plot(steps, peaks, color="C0", linewidth=1.2, label="simulated")
     if run.diverged:
         axes.plot(steps[-1:], peaks[-1:], "x", color="C3", markersize=8, label="diverged")
     if bounds := [sample for sample in run.samples if 1e-200 < (sample.envelope or 0) < 1e200]:
         axes.plot(
             [sample.step for sample in bounds],
-            [sample.envelope or 0 for sample in bounds],
+            [size * (sample.envelope or 0) for sample in bounds],
             "--",
             color="black",
             linewidth=1.2,
             label="certified envelope",
         )
     if run.problem.tolerance is not None:
-        axes.axhline(float(run.problem.tolerance), color="gray", linestyle=":", label="tolerance")
+        axes.axhline(size * float(run.problem.tolerance), color="gray", linestyle=":", label="tolerance")
     seconds = run.problem.sample_time
     axes.set_xlabel("step" if seconds is None else f"step ({to_text(seconds)} s each)")
-    axes.set_ylabel(r"$|\hat\theta - \theta^*|$")
+    axes.set_ylabel(f"error{f' in {what}' if what else ''}{f' [{unit}]' if unit else ''}", parse_math=False)
     axes.ticklabel_format(axis="x", scilimits=(0, 4), useMathText=True)
     axes.grid(visible=True, alpha=0.3)
     axes.legend()

@@ -1,4 +1,4 @@
-"""`simulate`: one run on a quadratic plant, held against the certified envelope."""
+"""`simulate`: one run on one plant, held against the certified envelope."""
 
 from __future__ import annotations
 
@@ -15,15 +15,18 @@ from ..certificates.certificate import Certificate
 from ..common.files import FilePath, write_text
 from ..errors import InputError, excerpt
 from ..problems.file import ProblemSource
-from ..problems.problem import Plant, Problem
+from ..problems.plant import Plant
+from ..problems.problem import Problem, dither_square, law, scales
+from ..problems.values import choice
 from ..proving.checking import load_source
 from ..proving.methods import check
+from .bowl import Bowl
 from .delays import Delay, DelaySource
 from .gains import Gains, choose_epsilon
-from .plants import HARD_PLANT, Bowl, broken_assumptions, hard_plant
+from .plants import describe_hard_plant, hard_plant
 from .plot import Sample, write_plot
 from .record import Record
-from .stepper import MAX_STEPS, Stepper, escape_radius
+from .stepper import MAX_STEPS, NOISE_RULES, Opponent, Stepper, escape_radius
 
 MAX_SEED = 2**63
 
@@ -37,6 +40,7 @@ class Run:
     plant: Plant = field(repr=False)
     plant_description: str
     delay: str
+    noise_rule: str = "worst"
     seed: int
     steps: int  # fewer than asked for if the run diverged
     diverged: bool
@@ -69,6 +73,7 @@ class Run:
             "epsilon": to_text(self.epsilon),
             "period": self.problem.period(self.epsilon),
             "delay": self.delay,
+            "noise_rule": self.noise_rule,
             "seed": self.seed,
             "plant": self.plant.to_dict(),
             "plant_description": self.plant_description,
@@ -97,6 +102,7 @@ def simulate(
     steps: Number,
     epsilon: Number | None = None,
     delay: DelaySource = "worst",
+    noise_rule: str = "worst",
     seed: Number = 0,
     plant: Plant | None = None,
     envelope: bool = True,
@@ -105,7 +111,8 @@ def simulate(
     """Run the loop of a problem or a certificate from step 0 to step `steps`, or until it diverges.
 
     `delay` is "zero", "max", "random" (uniform, from `seed`), "worst" (chosen at each step to raise
-    the cost), a constant, a trace file or a list. The plant is `plant`, else the problem's
+    the cost), a constant, a trace file or a list. `noise_rule` is "worst", "random" or "zero".
+    The plant is `plant`, else the problem's
     `[simulation]` table, else a hard admissible one. Unless `envelope` is false, the run is held
     against the envelope certified at its ε, where there is one. `progress` gets the fraction done.
     """
@@ -118,14 +125,14 @@ def simulate(
     delays = Delay.of(delay, problem.max_delay, seed)
     if plant is not None and not isinstance(plant, Plant):
         raise InputError(f"plant must be a certify.Plant, not {excerpt(plant)}")
-    description = (
-        "the given plant" if plant else "the [simulation] plant" if problem.simulation else HARD_PLANT
-    )
+    noise_rule = choice(noise_rule, "noise_rule", NOISE_RULES)
+    description = "the given plant" if plant else "the [simulation] plant"
+    description = description if plant or problem.simulation else describe_hard_plant(problem)
     plant = plant or problem.simulation or hard_plant(problem)
     problem = dataclasses.replace(problem, epsilon=step_size, simulation=plant)
     bowl = Bowl.of(problem, plant)
 
-    broken = broken_assumptions(problem, plant, bowl)
+    broken = list(bowl.broken_assumptions(problem, plant))
     if delays.longest > problem.max_delay:
         broken.append(f"the delay reaches {delays.longest}, more than max_delay = {problem.max_delay}")
     warnings = [f"{sentence}; no certificate covers this run" for sentence in broken]
@@ -136,12 +143,12 @@ def simulate(
     radius = escape_radius(problem, bowl)
     if certificate is not None:
         radius = max(radius, 10 * certificate.envelope(0))
-    stepper = Stepper(problem, step_size, bowl, delays, count, radius)
+    stepper = Stepper(problem, step_size, Opponent(bowl, delays, noise_rule), count, radius)
     record = Record(
-        math.hypot(*bowl.start),
+        bowl.first_error(problem),
         stepper.step,
         None if problem.tolerance is None else float(problem.tolerance),
-        None if certificate is None else _log_envelope(certificate, gains),
+        None if certificate is None else _log_envelope(certificate, gains, bowl),
     )
     held = stepper.step
     for stretch in stepper:
@@ -157,7 +164,7 @@ def simulate(
         )
     if problem.sigma1 is not None and peak > problem.sigma1:
         warnings.append(
-            f"the error passed sigma1 = {to_text(problem.sigma1)}, where the map is not quadratic"
+            f"the error passed sigma1 = {to_text(problem.sigma1)}, beyond which the map is not known"
         )
     samples = zip(record.steps.tolist(), record.errors.tolist(), record.peaks.tolist(), strict=True)
     return Run(
@@ -166,12 +173,16 @@ def simulate(
         plant=plant,
         plant_description=description,
         delay=delays.name,
+        noise_rule=noise_rule,
         seed=seed,
         steps=stepper.step,
         diverged=stepper.diverged,
         final_error=float(record.errors[-1]),
         peak_error=peak,
-        estimate=tuple(float(a) + b for a, b in zip(plant.theta_star, stepper.error.tolist(), strict=True)),
+        estimate=tuple(
+            float(at) + x * float(unit)
+            for at, x, unit in zip(bowl.origin, stepper.offset.tolist(), scales(problem), strict=True)
+        ),
         last_above_tolerance=record.last_above_tolerance,
         certificate=certificate,
         left_envelope_at=record.left_envelope_at,
@@ -196,9 +207,15 @@ def _cover(source: Problem | Certificate, epsilon: Fraction, warnings: list[str]
     return check(problem, epsilon=epsilon, method=source.method).certificate
 
 
-def _log_envelope(certificate: Certificate, gains: Gains) -> Callable[[int], float]:
+def _log_envelope(certificate: Certificate, gains: Gains, bowl: Bowl) -> Callable[[int], float]:
+    problem, rounding = certificate.problem, 0.0
+    if law(problem).probing.projects:  # its error may go to zero, but a difference in doubles cannot follow
+        size = math.sqrt(dither_square(problem))
+        size += math.hypot(*bowl.target(problem)) ** 2 / float(min(map(abs, problem.amplitudes)))
+        rounding = 1e-14 * problem.dimension * size * float(problem.hessian[1] / problem.hessian[0])
+
     def log_envelope(step: int) -> float:
-        bound = certificate.envelope(step)
+        bound = certificate.envelope(step) + rounding
         if bound > 1e-290:
             return math.log(bound)
         return math.log(certificate.sigma) + step * gains.log_decay  # σ(1 − ελ)^j, past a double's range

@@ -10,25 +10,36 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import NDArray
 
+from ..algorithms.step import probe
 from ..errors import InputError
-from ..problems.problem import Problem, law
+from ..problems.problem import Problem, cost_sign, dither_square, law
 from . import kernel
+from .bowl import ALONG, DISTANCE, Bowl
 from .delays import Delay
-from .gains import Gains, cost_sign
-from .plants import Bowl
+from .gains import Gains
 
 MAX_STEPS = 10**15
 MAX_HISTORY = 5_000_000  # past costs that a delay can reach
 ESCAPE = 1e6
+NOISE_RULES = ("worst", "random", "zero")
 
 _LN2 = math.log(2)
 
 
 def escape_radius(problem: Problem, bowl: Bowl) -> float:
     """The error past which a run has diverged: far beyond any overshoot of a converging one."""
-    dither = float(problem.alpha0) * math.hypot(*problem.amplitudes)
     overshoot = math.sqrt(problem.hessian[1] / problem.hessian[0])
-    return ESCAPE * overshoot * max(float(problem.sigma0), math.hypot(*bowl.start), dither)
+    sizes = float(problem.sigma0), math.hypot(*bowl.start), math.sqrt(dither_square(problem))
+    return ESCAPE * overshoot * max(sizes)
+
+
+@dataclass(frozen=True)
+class Opponent:
+    """What a run is up against."""
+
+    bowl: Bowl
+    delay: Delay
+    noise: str = "worst"  # one of NOISE_RULES
 
 
 @dataclass(frozen=True)
@@ -54,19 +65,19 @@ class Stretch:
 
 
 class Stepper:
-    """Iterate to run. The hold up to step D_M costs nothing, and is not reported."""
+    """Iterate to run. On a fixed map the loop's first wait costs nothing, and is not reported."""
 
     def __init__(
-        self, problem: Problem, epsilon: Fraction, bowl: Bowl, delay: Delay, steps: int, radius: float
+        self, problem: Problem, epsilon: Fraction, opponent: Opponent, steps: int, radius: float
     ) -> None:
-        self._gains = gains = Gains.of(problem, epsilon)
-        self._bowl, self._delay, self._steps, self._radius = bowl, delay, steps, radius
-        self._hold, self._alpha0 = problem.max_delay, float(problem.alpha0)
-        self._shift = 0
-        self.step = min(self._hold, steps)
+        bowl, delay, probing = opponent.bowl, opponent.delay, law(problem).probing
+        gains, wait = Gains.of(problem, epsilon), probing.wait(problem.max_delay)
+        self._opponent, self._steps, self._radius = opponent, steps, radius
+        self._first, self._alpha0, self._shift = 0 if bowl.drifts else wait, float(problem.alpha0), 0
+        self.step = min(self._first, steps)
         self.diverged = False
 
-        if self.step * gains.log_decay < math.log(1e-30):
+        if min(wait, steps) * gains.log_decay < math.log(1e-30):
             raise InputError(
                 "the dither decays by more than 1e30 during the first max_delay steps, before the loop "
                 "starts; lower epsilon or lambda"
@@ -75,66 +86,78 @@ class Stepper:
         if window > MAX_HISTORY + 1:
             raise InputError(
                 f"the run is past the limits: a delay of {delay.longest:,} can be simulated for "
-                f"{self._hold + MAX_HISTORY:,} steps, as at most {MAX_HISTORY:,} measurements are kept"
+                f"{self._first + MAX_HISTORY:,} steps, as at most {MAX_HISTORY:,} measurements are kept"
             )
-
-        n = problem.dimension
-        self._turn = 2 * math.pi * (1 / gains.period)
+        self._law = kernel.Law(
+            stepped=probing.projects,
+            max_delay=problem.max_delay,
+            wait=wait,
+            period=min(gains.period, 2**62),  # a longer period never wraps within MAX_STEPS
+            turn=2 * math.pi * (1 / gains.period),
+            adaptation=gains.adaptation,
+            filter_gain=gains.filter,
+            log2_decay=gains.log_decay / _LN2,
+        )
+        n, unit = problem.dimension, self._alpha0
         padding = max(0, kernel.UNROLLED - n)
         self._hessian = np.pad(bowl.hessian, (0, padding))
-        self._vectors = np.zeros((kernel.DIRECTION + 1, n + padding))
-        vectors = self._vectors[:, :n]
-        vectors[kernel.ERROR] = error = bowl.start / self._alpha0
-        vectors[kernel.AMPLITUDE] = problem.amplitudes
-        vectors[kernel.DEMODULATION] = 2 / vectors[kernel.AMPLITUDE]
-        vectors[kernel.TURN_SINE] = np.sin(self._turn * np.arange(1, n + 1))
-        vectors[kernel.TURN_COSINE] = np.cos(self._turn * np.arange(1, n + 1))
-        self._history = np.full((3 if delay.worst else 1, window + 1), error @ bowl.hessian @ error / 2)
+        self._bends = bowl.bends.copy()
+        self._bends[:, DISTANCE:ALONG] /= unit
+        self._rough = bool(
+            probing.projects or problem.noise or problem.lower or len(bowl.bends) or bowl.drifts
+        )
+
+        vectors = np.zeros((kernel.DIRECTION + 1, n + padding))
+        rows, inputs, estimates = vectors[:, :n], *(bowl.limits(problem, shrunk=x) for x in (False, True))
+        rows[kernel.ERROR] = np.clip(bowl.start, *estimates)
+        rows[kernel.TARGET], rows[kernel.VELOCITY] = bowl.target(problem), bowl.velocity
+        rows[kernel.LEAST_INPUT : kernel.SINE] = *inputs, *estimates
+        rows[: kernel.SINE] /= unit
+        rows[kernel.AMPLITUDE] = problem.amplitudes
+        rows[kernel.DEMODULATION] = 2 / rows[kernel.AMPLITUDE]
+        rows[kernel.TURN_SINE] = np.sin(self._law.turn * np.arange(1, n + 1))
+        rows[kernel.TURN_COSINE] = np.cos(self._law.turn * np.arange(1, n + 1))
+
+        # A reading that would be older than the run is of its first input.
+        first = probe(rows[kernel.ERROR], 1, rows[kernel.AMPLITUDE], gains.waves(0)[0])
+        cost = first @ bowl.hessian @ first / 2 + (kernel.bent(self._bends, first) if len(self._bends) else 0)
+        history = np.full((3 if delay.worst else 1, window + 1), cost)
         if delay.worst:
-            self._history[kernel.LATER_HIGH, -1], self._history[kernel.LATER_LOW, -1] = -np.inf, np.inf
-        eta = cost_sign(problem) * problem.q0 if law(problem).filters else 0
-        self._scalars = np.zeros(kernel.SCALE + 1)
-        self._scalars[kernel.FILTER] = (eta - bowl.level) / problem.alpha0**2
+            history[kernel.LATER_HIGH, -1], history[kernel.LATER_LOW, -1] = -np.inf, np.inf
+        scalars = np.zeros(kernel.SCALE + 1)
+        if not probing.projects:  # else Q* cancels
+            eta = cost_sign(problem) * problem.q0 if law(problem).filters else 0
+            scalars[kernel.FILTER] = (eta - bowl.level) / problem.alpha0**2
+        scalars[kernel.NOISE] = 0 if opponent.noise == "zero" else problem.noise / problem.alpha0**2
+        scalars[kernel.RISE] = bowl.rise / unit**2
+        self._state = kernel.State(vectors, history, scalars)
 
     @property
-    def error(self) -> NDArray[np.float64]:
-        """θ̂ − θ* at the present step."""
-        error: NDArray[np.float64] = self._vectors[kernel.ERROR, : len(self._bowl.start)]
-        return error * math.ldexp(self._alpha0, -self._shift)
+    def offset(self) -> NDArray[np.float64]:
+        """θ̂ at the present step, in scales from the bowl's origin."""
+        offset: NDArray[np.float64] = self._state.vectors[kernel.ERROR, : len(self._opponent.bowl.start)]
+        return offset * math.ldexp(self._alpha0, -self._shift)
 
     def __iter__(self) -> Iterator[Stretch]:
-        gains = self._gains
-        log2_decay = gains.log_decay / _LN2
+        bowl, delay, noise = self._opponent.bowl, self._opponent.delay, self._opponent.noise
+        log2_decay = self._law.log2_decay
         # A stretch is short enough for Ctrl-C to be prompt, and for α to stay near the unit.
-        size = min(2**16, 2**27 // len(self._bowl.start) ** 2, self._steps - self.step)
+        size = min(2**16, 2**27 // len(bowl.start) ** 2, self._steps - self.step)
         size = max(1, int(-32 / log2_decay) if size * log2_decay < -32 else size)
-        buffer = np.empty(size)
-        delays = self._delay.chunks(self.step, size)
+        buffer, draws = np.empty(size), np.zeros(size if self._rough else 0)
+        delays, rng = delay.chunks(self.step, size), np.random.default_rng([delay.seed, 1])
+        unrolled = (0,) * kernel.UNROLLED if len(self._hessian) == kernel.UNROLLED and not self._rough else ()
         while self.step < self._steps and not self.diverged:
             if (lag := math.floor(-self.step * log2_decay) - self._shift) >= 16:
                 self._rescale(lag)
             squares = buffer[: self._steps - self.step]
             stretch = Stretch(self.step + 1, squares, math.log(self._alpha0) - self._shift * _LN2)
             escape = stretch.square(math.log(self._radius))
-            done = kernel.advance(
-                (0,) * kernel.UNROLLED if len(self._hessian) == kernel.UNROLLED else (),
-                self._hessian,
-                self._vectors,
-                self._history,
-                self._scalars,
-                next(delays),
-                squares,
-                self._delay.worst,
-                self.step,
-                self._hold,
-                min(gains.period, 2**62),  # a longer period never wraps within MAX_STEPS
-                self._turn,
-                gains.adaptation,
-                gains.filter,
-                log2_decay,
-                self._shift,
-                escape,
-            )
+            leg = kernel.Leg(self._first, self.step, self._shift, escape, delay.worst, next(delays), squares)
+            if noise == "random":
+                draws = rng.uniform(-1, 1, len(draws))
+            rough = kernel.Rough(self._bends, bowl.swing, noise == "worst", draws) if self._rough else None
+            done = kernel.advance(unrolled, self._hessian, self._law, self._state, leg, rough)
             self.step += done
             self.diverged = not squares[done - 1] <= escape
             if math.isnan(squares[done - 1]):
@@ -143,11 +166,13 @@ class Stepper:
 
     def _rescale(self, shift: int) -> None:
         self._shift += shift
+        vectors, history, scalars = self._state
         with np.errstate(over="ignore"):  # the kernel then reports divergence
             for values, power in (
-                (self._vectors[kernel.ERROR], 1),
-                (self._scalars[kernel.SCALE :], 1),
-                (self._scalars[: kernel.SCALE], 2),
-                (self._history, 2),
+                (vectors[: kernel.SINE], 1),
+                (self._bends[:, DISTANCE:ALONG], 1),
+                (scalars[kernel.SCALE :], 1),
+                (scalars[: kernel.SCALE], 2),
+                (history, 2),
             ):
                 np.ldexp(values, power * shift, out=values)

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from ..arithmetic.exact import PASTED, to_integer
 from ..common.files import FilePath, detect_encoding, reading
 from ..errors import InputError, excerpt
-from ..problems.problem import MAX_DELAY
+from ..problems.values import MAX_DELAY
 
 MAX_ENTRIES = 50_000_000
 MAX_LINE = 2**20

@@ -13,32 +13,46 @@ from ..algorithms.catalog import ALGORITHMS, OWN_KEYS
 from ..arithmetic.exact import to_fraction, to_integer
 from ..common.files import FilePath, write_text
 from ..errors import InputError, excerpt
-from .problem import MAX_DIMENSION, Plant, Problem, choice, vector
+from .names import labels
+from .plant import Plant
+from .problem import LIST_KEYS, Problem, foreign_key
 from .syntax import read_table, unique_keys
+from .values import MAX_DIMENSION, choice, vector
 
 ProblemSource: TypeAlias = Problem | Mapping[str, Any] | FilePath | None
 
 KEYS = {
-    "algorithm": '"unbiased", or "classical", which takes no lambda, omega_h or alpha0',
+    "algorithm": '"stepped", "unbiased" or "classical"; tune can choose',
     "hessian": "H_m, H_M: the Hessian's eigenvalues lie between them",
     "sigma0": "bound on the first error |theta(0) - theta*|",
     "q0": "guess of the extremum value Q*",
-    "delta_q": "|Q* - q0| <= delta_q",
+    "delta_q": "|Q* - q0| <= delta_q; the stepped loop needs neither",
     "max_delay": "D_M, in steps; 0 is the delay-free case",
     "amplitudes": "dither amplitudes a_i, one for each input",
     "k": "adaptation gain",
-    "lambda": "decay rate of the dither and of the error",
-    "omega_h": "corner of the high-pass filter",
-    "alpha0": "first scale of the dither",
+    "lambda": "unbiased only: decay rate of the dither and of the error",
+    "omega_h": "unbiased only: corner of the high-pass filter",
+    "alpha0": "unbiased only: first scale of the dither",
     "epsilon": "the step to check or simulate",
     "sigma": "the largest error to allow; without it, chosen for you",
-    "sigma1": "the map is quadratic only within this distance of theta*",
+    "sigma1": "the bounds on the map hold only within this distance of theta*",
     "tolerance": "count the steps until the error stays within this",
     "goal": '"minimize", or "maximize": hessian then bounds -H',
+    "map": '"quadratic", or "smooth": any map whose Hessian keeps within hessian',
+    "third_derivative": "for a smooth map: how fast its Hessian can change with the input",
+    "noise": "bounds the error of one reading",
+    "value_drift": "bounds the change of the map's value in one step",
+    "slope_drift": "bounds the change of its gradient in one step",
+    "inputs": "the inputs' names, each with an optional unit in brackets",
+    "output": "the output's name, likewise",
+    "scales": "one unit of distance for each input, in its own units",
+    "lower": "the least allowed value of each input",
+    "upper": "the greatest allowed value of each input",
     "sample_time": "seconds per step: times are then shown beside step counts",
     "title": "a name for reports",
     "dimension": "n, for tune when there are no amplitudes yet",
 }
+TEXT_KEYS = ("algorithm", "goal", "map", "inputs", "output", "title")
 _PLANT_KEYS = tuple(field.name for field in dataclasses.fields(Plant))
 _REQUIRED = ("algorithm", "hessian", "sigma0", "max_delay", "amplitudes")
 
@@ -61,12 +75,22 @@ EXAMPLE: Mapping[str, Any] = {
         "q_star": "0",
     },
 }
-_SUGGESTED = {
+_SUGGESTED: Mapping[str, object] = {
     "epsilon": "1e-7",
     "sigma": "2",
     "sigma1": "4",
     "tolerance": "0.001",
     "goal": "maximize",
+    "map": "smooth",
+    "third_derivative": "20",
+    "noise": "0.001",
+    "value_drift": "1e-9",
+    "slope_drift": "1e-10",
+    "inputs": ["flow [l/s]", "heat [kW]", "speed [Hz]"],
+    "output": "loss [W]",
+    "scales": ["1", "1", "1"],
+    "lower": ["-5", "-5", "-5"],
+    "upper": ["10", "10", "10"],
     "sample_time": "0.001",
     "title": "My plant",
 }
@@ -121,6 +145,16 @@ def keys_for(algorithm: object, keys: Mapping[str, Any]) -> dict[str, Any]:
     return {key: value for key, value in keys.items() if key in law.keys or key not in OWN_KEYS}
 
 
+def dimension(keys: Mapping[str, Any]) -> int | None:
+    """The number of inputs, from any key that shows it."""
+    for key in ("amplitudes", "dimension", *LIST_KEYS):
+        if key == "dimension" and key in keys:
+            return to_integer(keys[key], key, 1, MAX_DIMENSION)
+        if key in keys:
+            return len((labels if key == "inputs" else vector)(keys[key], key))
+    return None
+
+
 def is_certificate(keys: Collection[str]) -> bool:
     """Whether a table's plain keys are those of a certificate and not of a problem."""
     return "format" in keys and "problem" in keys
@@ -130,20 +164,23 @@ def from_keys(keys: Mapping[str, Any]) -> Problem:
     """The problem that a complete set of known keys describes."""
     values = dict(keys)
     law = ALGORITHMS[choice(values.get("algorithm", "unbiased"), "algorithm", tuple(ALGORITHMS))]
-    if missing := [key for key in KEYS if key in (*_REQUIRED, *law.needs) and key not in values]:
-        tunable = {*missing} <= {"amplitudes", "k", *OWN_KEYS}
+    needed = {*_REQUIRED, *law.needs}
+    if law.probing.projects and {"lower", "upper"} & values.keys():  # no start is farther than the diameter
+        needed.remove("sigma0")
+    if missing := [key for key in KEYS if key in needed and key not in values]:
+        tunable = {*missing} <= {"algorithm", "amplitudes", "k", *OWN_KEYS}
         hint = "`certify tune` can choose these" if tunable else "`certify init` writes a file with every key"
         raise InputError(f"missing: {', '.join(missing)}. {hint}")
     if extra := [key for key in OWN_KEYS if key in values and key not in law.keys]:
-        raise InputError(f"the {law.name} algorithm takes no {', '.join(extra)}; remove it, or use unbiased")
+        raise InputError(foreign_key(law, *extra))
     if "lambda" in values:
         values["lambda_"] = values.pop("lambda")
     if "simulation" in values:
         values["simulation"] = _plant(values["simulation"], to_fraction(values.get("q0", 0), "q0"))
-    dimension = values.pop("dimension", None)
+    size = values.pop("dimension", None)
     problem = Problem(**values)
-    if dimension is not None and to_integer(dimension, "dimension", 1, MAX_DIMENSION) != problem.dimension:
-        raise InputError(f"dimension is {dimension}, but there are {problem.dimension} amplitudes")
+    if size is not None and to_integer(size, "dimension", 1, MAX_DIMENSION) != problem.dimension:
+        raise InputError(f"dimension is {size}, but there are {problem.dimension} amplitudes")
     return problem
 
 
@@ -153,7 +190,7 @@ def _plant(table: object, q0: Fraction = Fraction(0)) -> Plant:
     if not isinstance(table, Mapping):
         raise InputError(f"simulation must be a table, not {excerpt(table)}")
     keys = known_keys(unique_keys(table.items()), _PLANT_KEYS, "simulation.")
-    if missing := [key for key in _PLANT_KEYS if key not in keys and key != "q_star"]:
+    if missing := [key for key in ("hessian", "theta_star", "theta0") if key not in keys]:
         raise InputError(f"missing from [simulation]: {', '.join(missing)}")
     return Plant(**{"q_star": q0, **keys})
 
@@ -177,7 +214,7 @@ def known_keys(table: dict[str, Any], names: Collection[str], prefix: str = "") 
 
 
 def render(
-    keys: Mapping[str, Any], path: FilePath, heading: str, suggested: Mapping[str, str] | None = None
+    keys: Mapping[str, Any], path: FilePath, heading: str, suggested: Mapping[str, object] | None = None
 ) -> str:
     """Keys as the text of a problem file: JSON for a .json name, else commented TOML."""
     if os.fspath(path).lower().endswith(".json"):
@@ -197,6 +234,6 @@ def render(
 def _toml(key: str, value: object) -> str:
     if isinstance(value, list):
         return f"[{', '.join(_toml(key, entry) for entry in value)}]"
-    if key in ("algorithm", "goal", "title") or "/" in str(value):
+    if key in TEXT_KEYS or "/" in str(value):
         return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
     return str(value)

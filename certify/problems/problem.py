@@ -3,69 +3,47 @@
 from __future__ import annotations
 
 import dataclasses
-import numbers
-import re
-from collections.abc import Iterable, Mapping
+import math
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, Literal
 
 from ..algorithms.catalog import ALGORITHMS, OWN_KEYS
 from ..algorithms.record import Algorithm
-from ..arithmetic.exact import INPUT_EXPONENT, RESULT_EXPONENT, Number, to_fraction, to_integer, to_text
-from ..errors import InputError, excerpt
+from ..arithmetic.exact import (
+    INPUT_EXPONENT,
+    RESULT_EXPONENT,
+    Number,
+    round_up,
+    to_fraction,
+    to_integer,
+    to_text,
+)
+from ..errors import InputError
+from .names import Label, label, labels
+from .plant import Plant
+from .values import MAX_DELAY, choice, not_negative, plain, positive, settle, text, vector
 
-MAX_DIMENSION = 200
-MAX_DELAY = 10**9
-
-
-@dataclass(frozen=True, kw_only=True)
-class Plant:
-    """One concrete quadratic map and starting point: the `[simulation]` table."""
-
-    hessian: tuple[tuple[Fraction, ...], ...]
-    theta_star: tuple[Fraction, ...]
-    theta0: tuple[Fraction, ...]
-    q_star: Fraction = Fraction(0)
-
-    def __post_init__(self) -> None:
-        rows = _entries(self.hessian, "simulation.hessian")
-        matrix = tuple(vector(row, "simulation.hessian", RESULT_EXPONENT // 10) for row in rows)
-        if any(len(row) != len(matrix) for row in matrix):
-            raise InputError("simulation.hessian must be a square matrix, written as a list of rows")
-        if matrix != tuple(zip(*matrix, strict=True)):
-            raise InputError("simulation.hessian must be symmetric")
-        _set(self, "hessian", matrix)
-        for name in ("theta_star", "theta0"):
-            point = vector(getattr(self, name), f"simulation.{name}", RESULT_EXPONENT // 10)
-            if len(point) != len(matrix):
-                raise InputError(
-                    f"simulation.{name} has {len(point)} entries, but simulation.hessian has "
-                    f"{len(matrix)} rows"
-                )
-            _set(self, name, point)
-        _set(self, "q_star", to_fraction(self.q_star, "simulation.q_star", RESULT_EXPONENT // 10))
-
-    def to_dict(self) -> dict[str, Any]:
-        """The keys of the `[simulation]` table, with numbers as exact strings."""
-        return {field.name: _plain(getattr(self, field.name)) for field in dataclasses.fields(self)}
+_ABSENT: Any = None  # the default of a key that is then filled in, or refused
+_NEUTRAL = {"lambda": 0, "omega_h": 0, "alpha0": 1}  # what a law has for a key that it does not take
+LIST_KEYS = ("amplitudes", "inputs", "scales", "lower", "upper")  # one entry for each input
 
 
 @dataclass(frozen=True, kw_only=True)
 class Problem:
     """The keys of a problem file (`lambda` is `lambda_`). Every value is checked and made exact.
 
-    A classical problem has `lambda_ = omega_h = 0` and `alpha0 = 1`.
+    A loop that does not take them has `lambda_ = omega_h = 0` and `alpha0 = 1`.
     """
 
-    algorithm: Literal["unbiased", "classical"]
+    algorithm: Literal["unbiased", "classical", "stepped"]
     hessian: tuple[Fraction, Fraction]
-    sigma0: Fraction
+    sigma0: Fraction = _ABSENT
     q0: Fraction = Fraction(0)
-    delta_q: Fraction
+    delta_q: Fraction | None = None  # the stepped loop alone can do without
     max_delay: int
     amplitudes: tuple[Fraction, ...]
-    k: Fraction
+    k: Fraction = _ABSENT
     lambda_: Fraction = Fraction(0)
     omega_h: Fraction = Fraction(0)
     alpha0: Fraction = Fraction(1)
@@ -76,35 +54,110 @@ class Problem:
     goal: Literal["minimize", "maximize"] = "minimize"
     sample_time: Fraction | None = None
     title: str | None = None
+    map: Literal["quadratic", "smooth"] = "quadratic"
+    third_derivative: Fraction | None = None
+    noise: Fraction = Fraction(0)
+    value_drift: Fraction = _ABSENT  # both drifts are 0 if both are left out
+    slope_drift: Fraction = _ABSENT
+    scales: tuple[Fraction, ...] | None = None  # None if all are 1
+    lower: tuple[Fraction, ...] | None = None
+    upper: tuple[Fraction, ...] | None = None
+    inputs: tuple[str, ...] | None = None
+    output: str | None = None
     simulation: Plant | None = None
 
     def __post_init__(self) -> None:
-        _set(self, "algorithm", choice(self.algorithm, "algorithm", tuple(ALGORITHMS)))
-        _set(self, "goal", choice(self.goal, "goal", ("minimize", "maximize")))
-        _set(self, "hessian", _hessian_range(self.hessian))
-        _set(self, "max_delay", to_integer(self.max_delay, "max_delay", 0, MAX_DELAY))
-        _set(self, "amplitudes", vector(self.amplitudes, "amplitudes"))
+        settle(self, "algorithm", choice(self.algorithm, "algorithm", tuple(ALGORITHMS)))
+        settle(self, "goal", choice(self.goal, "goal", ("minimize", "maximize")))
+        settle(self, "hessian", _hessian_range(self.hessian))
+        settle(self, "max_delay", to_integer(self.max_delay, "max_delay", 0, MAX_DELAY))
+        settle(self, "amplitudes", vector(self.amplitudes, "amplitudes"))
         if 0 in self.amplitudes:
             raise InputError(
                 f"amplitudes: entry {self.amplitudes.index(0) + 1} is zero; every input needs some dither"
             )
-        for name in ("q0", "delta_q", "lambda_", "omega_h", "alpha0"):
-            _set(self, name, to_fraction(getattr(self, name), name.rstrip("_")))
-        if self.delta_q < 0:
-            raise InputError(f"delta_q must not be negative, but is {to_text(self.delta_q)}")
-        for name in ("sigma0", "k", *(key.replace("lambda", "lambda_") for key in law(self).keys)):
-            _set(self, name, positive(getattr(self, name), name.rstrip("_")))
-        if not law(self).keys and (self.lambda_ or self.omega_h or self.alpha0 != 1):
-            raise InputError("the classical algorithm takes no lambda, omega_h or alpha0")
         for name in ("epsilon", "sigma", "sigma1", "tolerance", "sample_time"):
             if getattr(self, name) is not None:
                 exponent = RESULT_EXPONENT if name == "epsilon" else INPUT_EXPONENT
-                _set(self, name, positive(getattr(self, name), name, exponent))
-        _check_title(self.title)
+                settle(self, name, positive(getattr(self, name), name, exponent))
+        self._settle_names()
+        self._settle_box()
+        self._settle_law()
+        self._settle_map()
         if self.simulation is not None and len(self.simulation.theta0) != self.dimension:
             raise InputError(
                 f"the [simulation] plant has {len(self.simulation.theta0)} inputs, but there are "
                 f"{self.dimension} amplitudes"
+            )
+
+    def _settle_names(self) -> None:
+        if self.title is not None:
+            settle(self, "title", text(self.title, "title", 500))
+        if self.output is not None:
+            settle(self, "output", label(self.output, "output"))
+        for name in LIST_KEYS[1:]:
+            if getattr(self, name) is not None:
+                settle(self, name, (labels if name == "inputs" else vector)(getattr(self, name), name))
+                if (count := len(getattr(self, name))) != self.dimension:
+                    raise InputError(
+                        f"{name} needs one entry for each input: it has {count}, not {self.dimension}"
+                    )
+
+    def _settle_box(self) -> None:
+        if {positive(scale, "scales") for scale in self.scales or ()} == {1}:
+            settle(self, "scales", None)
+        if (self.lower is None) != (self.upper is None):
+            raise InputError("lower and upper make a box, so give both; a limit may be far away")
+        for index, width in enumerate(widths(self) or ()):
+            name, amplitude = input_labels(self)[index].name, abs(self.amplitudes[index])
+            if width <= 0:
+                raise InputError(f"lower must be below upper, and is not for {name}")
+            if law(self).probing.projects and width < 2 * amplitude:
+                raise InputError(
+                    f"the box from lower to upper is too narrow for {name}: the {self.algorithm} loop probes "
+                    f"{to_text(amplitude * scales(self)[index])} to each side. Lower the amplitudes"
+                )
+
+    def _settle_law(self) -> None:
+        own, box = law(self), widths(self)
+        if self.k is None and "k" not in own.needs:
+            settle(self, "k", 1)
+        if self.sigma0 is None and box and own.probing.projects:
+            settle(self, "sigma0", diameter(box))
+        if missing := [key for key in ("sigma0", *own.needs) if getattr(self, field_name(key)) is None]:
+            raise InputError(f"missing: {', '.join(missing)}, which the {self.algorithm} algorithm needs")
+        for key in ("sigma0", "k", *own.keys):
+            settle(self, field_name(key), positive(getattr(self, field_name(key)), key))
+        for key in OWN_KEYS:
+            if key not in own.keys:
+                if to_fraction(getattr(self, field_name(key)), key) != _NEUTRAL[key]:
+                    raise InputError(foreign_key(own, key))
+                settle(self, field_name(key), Fraction(_NEUTRAL[key]))
+        settle(self, "q0", to_fraction(self.q0, "q0"))
+        if self.delta_q is not None:
+            settle(self, "delta_q", not_negative(self.delta_q, "delta_q"))
+
+    def _settle_map(self) -> None:
+        settle(self, "map", choice(self.map, "map", ("quadratic", "smooth")))
+        settle(self, "noise", not_negative(self.noise, "noise"))
+        if self.third_derivative is not None:
+            settle(self, "third_derivative", not_negative(self.third_derivative, "third_derivative"))
+            if self.map == "quadratic":
+                raise InputError('third_derivative is for map = "smooth": that of a quadratic map is zero')
+        if (self.value_drift is None) != (self.slope_drift is None):
+            raise InputError(
+                "give value_drift and slope_drift together: a map that drifts seldom keeps one of them at "
+                "zero. If yours does, write 0 for it"
+            )
+        for name in ("value_drift", "slope_drift"):
+            value = getattr(self, name)
+            settle(self, name, Fraction(0) if value is None else not_negative(value, name))
+        if self.slope_drift and not self.value_drift:
+            raise InputError("slope_drift needs a positive value_drift: where a slope changes, values do")
+        if self.slope_drift and self.sigma1 is None and self.lower is None:
+            raise InputError(
+                "slope_drift needs sigma1, or lower and upper: far from the optimum a change of slope "
+                "changes the value by more than any value_drift"
             )
 
     @property
@@ -126,11 +179,26 @@ class Problem:
     def to_dict(self) -> dict[str, Any]:
         """The keys of a problem file, with numbers as exact strings."""
         values = {field.name.rstrip("_"): getattr(self, field.name) for field in dataclasses.fields(self)}
+        unsaid = {key: key not in law(self).keys for key in OWN_KEYS}
+        unsaid |= dict.fromkeys(("value_drift", "slope_drift"), not self.value_drift)
+        unsaid |= {"map": self.map == "quadratic", "noise": not self.noise}
+        unsaid["q0"] = self.delta_q is None and not self.q0
         return {
-            key: _plain(value)
+            key: value.to_dict() if isinstance(value, Plant) else plain(value)
             for key, value in values.items()
-            if value is not None and (key in law(self).keys or key not in OWN_KEYS)
+            if value is not None and not unsaid.get(key)
         }
+
+
+def field_name(key: str) -> str:
+    """The field of `Problem` that holds a key."""
+    return "lambda_" if key == "lambda" else key
+
+
+def foreign_key(own: Algorithm, *keys: str) -> str:
+    """Why a law does not take some keys."""
+    takers = " or ".join(other.name for other in ALGORITHMS.values() if {*keys} <= {*other.keys})
+    return f"the {own.name} algorithm takes no {', '.join(keys)}; remove it, or use {takers}"
 
 
 def law(problem: Problem) -> Algorithm:
@@ -148,20 +216,42 @@ def dither_square(problem: Problem) -> Fraction:
     return problem.alpha0**2 * law(problem).probing.reach_square(problem.amplitudes)
 
 
-def positive(value: object, name: str, exponent: int = INPUT_EXPONENT) -> Fraction:
-    """The value as an exact positive number."""
-    number = to_fraction(value, name, exponent)
-    if number <= 0:
-        raise InputError(f"{name} must be positive, but is {to_text(number)}")
-    return number
+def scales(problem: Problem) -> tuple[Fraction, ...]:
+    """Each input's scale, in the plant's units."""
+    return problem.scales or (Fraction(1),) * problem.dimension
 
 
-def choice(value: object, name: str, options: tuple[str, ...]) -> str:
-    """One of the options, in any letter case and in British or American spelling."""
-    word = value.strip().lower().replace("mise", "mize") if isinstance(value, str) else None
-    if word is None or word not in options:
-        raise InputError(f"{name} must be {' or '.join(options)}, not {excerpt(value)}")
-    return word
+def widths(problem: Problem) -> tuple[Fraction, ...] | None:
+    """The sides of the box, in scales; None if there is no box."""
+    if problem.lower is None or problem.upper is None:
+        return None
+    return tuple(
+        (b - a) / unit for a, b, unit in zip(problem.lower, problem.upper, scales(problem), strict=True)
+    )
+
+
+def in_shrunk_box(problem: Problem) -> bool:
+    """Whether θ* is the best point of the box shrunk by the amplitudes, which may not be the plant's own."""
+    return problem.lower is not None and law(problem).probing.projects
+
+
+def diameter(sides: tuple[Fraction, ...]) -> Fraction:
+    """A box's diagonal, rounded up to seven digits."""
+    square = sum((side * side for side in sides), Fraction(0))
+    short = round_up(Fraction(math.hypot(*sides) * (1 - 1e-12)), 7)
+    return short if short**2 >= square else round_up(short * (1 + Fraction(1, 10**9)), 7)
+
+
+def input_labels(problem: Problem) -> list[Label]:
+    """Each input's name and unit."""
+    return [
+        Label.of(typed) for typed in problem.inputs or [f"input {i + 1}" for i in range(problem.dimension)]
+    ]
+
+
+def cost_sign(problem: Problem) -> int:
+    """The factor that turns the map into a cost to minimize."""
+    return -1 if problem.goal == "maximize" else 1
 
 
 def _hessian_range(value: object) -> tuple[Fraction, ...]:
@@ -178,63 +268,3 @@ def _hessian_range(value: object) -> tuple[Fraction, ...]:
             "give the smaller bound first"
         )
     return pair
-
-
-def _check_title(title: object) -> None:
-    if title is not None and not (isinstance(title, str) and len(title) <= 500):
-        raise InputError("title must be text, in quotes, of at most 500 characters")
-    if isinstance(title, str) and re.search("[\ufffd\ud800-\udfff]", title):
-        raise InputError("title has characters of an unknown code page; save the file as UTF-8")
-
-
-def split_list(text: str, name: str) -> list[str]:
-    """The items of "9.5,111", "[9.5, 111]" or "9.5; 111". A likely decimal comma is refused."""
-    text = text.strip().removeprefix("[").removesuffix("]").strip()
-    if ";" not in text:
-        refuse_decimal_comma(text, name)
-    separator = ";" if ";" in text else "," if "," in text else None
-    return [item.strip() for item in text.split(separator)]
-
-
-def refuse_decimal_comma(items: str, name: str) -> None:
-    """Refuse a list such as `0,005` or `1,5, 2,5`, where a comma may stand for a decimal point."""
-    match = re.search(r"(?<![\w.])\d+,0\d+", items)
-    if not match and re.search(r",\s+[\d+-]", items):
-        match = re.search(r"(?<![\w.])(?<![eE][+-])\d+,\d+(?![\d./])", items)
-    if match:
-        raise InputError(
-            f"{name}: the comma in {excerpt(match[0])} is ambiguous; write decimals with a point (0.005) "
-            "and put a space after every comma that separates entries"
-        )
-
-
-def _entries(value: object, name: str) -> list[object]:
-    if isinstance(value, str):
-        value = split_list(value, name)
-    elif isinstance(value, numbers.Number):  # with one input, the brackets may be left out
-        value = [value]
-    if isinstance(value, Mapping | bytes) or not isinstance(value, Iterable):
-        raise InputError(f"{name} must be a list in square brackets, not {excerpt(value)}")
-    entries = list(value)
-    if not entries:
-        raise InputError(f"{name} is empty")
-    if len(entries) > MAX_DIMENSION:
-        raise InputError(f"{name} is past the limits: {len(entries)} entries, and n ≤ {MAX_DIMENSION}")
-    return entries
-
-
-def vector(value: object, name: str, exponent: int = INPUT_EXPONENT) -> tuple[Fraction, ...]:
-    """A list, or its text, as exact numbers."""
-    return tuple(to_fraction(entry, name, exponent) for entry in _entries(value, name))
-
-
-def _plain(value: object) -> object:
-    if isinstance(value, tuple):
-        return [_plain(entry) for entry in value]
-    if isinstance(value, Plant):
-        return value.to_dict()
-    return to_text(value) if isinstance(value, Fraction) else value
-
-
-def _set(instance: object, name: str, value: object) -> None:
-    object.__setattr__(instance, name, value)

@@ -12,7 +12,7 @@ from typing import Any
 from ..arithmetic.exact import PASTED
 from ..common.files import FilePath, read_text
 from ..errors import InputError, excerpt
-from .problem import refuse_decimal_comma
+from .values import refuse_decimal_comma
 
 MAX_DEPTH = 8
 

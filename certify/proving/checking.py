@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Literal, TypeAlias
 
-from ..certificates.certificate import Certificate, claims
+from ..certificates.certificate import UP_TO, Certificate, claims
 from ..common.files import MAX_BYTES, FilePath, reading
 from ..errors import InputError, excerpt
 from ..problems.file import ProblemSource, from_keys, is_certificate, load_problem
@@ -136,5 +136,6 @@ def _from_fields(fields: Mapping[str, Any]) -> Certificate:
         steps_to_ultimate_bound=steps.get("steps_to_ultimate_bound"),
         steps_to_tolerance=steps.get("steps_to_tolerance"),
         epsilon_upper=fields.get("epsilon_upper"),
+        scope=fields.get("scope", UP_TO),
         _witness=THEOREMS[fields["method"]].witness(fields),
     )

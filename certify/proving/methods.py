@@ -14,7 +14,8 @@ from ..arithmetic.ledger import PRECISIONS, Ledger
 from ..certificates.certificate import Certificate
 from ..errors import InputError
 from ..problems.file import ProblemSource, load_problem
-from ..problems.problem import Problem, positive
+from ..problems.problem import Problem
+from ..problems.values import positive
 from ..theorems import verdicts
 from ..theorems.catalog import THEOREMS, theorems
 from ..theorems.inputs import Inputs
@@ -29,7 +30,7 @@ def check(
 ) -> Result:
     """Is this step certified? `epsilon` defaults to the problem's; other keywords override its keys.
 
-    `method` is "paper", "energy" or "best". Where both prove the step, "best" takes the stronger claim:
+    `method` names a theorem, or is "best". Where several prove the step, "best" takes the stronger claim:
     fewer steps to the tolerance, then the smaller ultimate bound, then the smaller σ.
     """
     problem = load_problem(source, **overrides)
@@ -99,12 +100,21 @@ def _winner(ranked: list[Result]) -> Result:
 def _blocked(problem: Problem, theorem: Theorem, epsilon: Fraction | None) -> Result | None:
     """The failure, if the problem has one that no ε can mend."""
     if keys := theorem.uncovered(problem):
-        return verdicts.not_covered(problem, theorem.words, epsilon, keys)
-    argument, ledger = partial(_room, theorem.room, problem), Ledger(PRECISIONS[0])
-    argument(ledger, ledger.exact)
+        return verdicts.not_covered(problem, theorem.words, epsilon, keys, _who_covers(problem))
+    ledger = Ledger(PRECISIONS[0])
+    theorem.room(Inputs(ledger.exact, problem))
     if ledger.verdict != "not-proved":
         return None
+    argument = partial(_room, theorem.room, problem)
     return verdicts.result(problem, theorem.words, epsilon, problem.sigma, ledger, argument)
+
+
+def _who_covers(problem: Problem) -> str:
+    if able := [method for method, theorem in THEOREMS.items() if not theorem.uncovered(problem)]:
+        return f"Use the method {' or '.join(able)}."
+    return (
+        "No other theorem covers it either. Without an algorithm, `certify tune` finds a loop that one does."
+    )
 
 
 def _room(room: Callable[[Inputs[Any]], object], problem: Problem, _: object, exact: Arithmetic[Any]) -> None:

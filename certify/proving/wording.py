@@ -4,17 +4,32 @@ from __future__ import annotations
 
 import math
 from fractions import Fraction
+from typing import NamedTuple
 
-from ..arithmetic.exact import round_nearest, text_down, text_up, to_text
+from ..arithmetic.exact import text_down, text_up, to_text
 from ..arithmetic.ledger import Condition, end_text
-from ..certificates.certificate import Certificate
-from ..problems.problem import Problem, law, settles
+from ..certificates.certificate import UP_TO, Certificate
+from ..problems.names import Label
+from ..problems.problem import Problem, in_shrunk_box, law, scales, settles
+from ..problems.units import Rounding, distance, level, per_input, ruler
 from ..theorems.catalog import THEOREMS
 from ..theorems.result import Result
 
 NOT_UNSTABLE = "The conditions are only sufficient: this does not mean that the loop is unstable."
 
+SHRUNK_BOX = (
+    "Here θ* is the best point that lies at least one amplitude inside every limit: the plant's own optimum "
+    "only if that lies so too."
+)
+
 _UNITS = ((31_557_600, "years"), (86_400, "days"), (3600, "h"), (60, "min"))
+
+
+class Assumption(NamedTuple):
+    """One thing that a claim rests on, and the keys that state it."""
+
+    keys: tuple[str, ...]
+    text: str
 
 
 def theorem_name(method: str, problem: Problem) -> str:
@@ -28,77 +43,138 @@ def steps(count: Fraction | int, problem: Problem) -> str:
     return text + duration(count, problem)
 
 
-def duration(count: Fraction | int, problem: Problem) -> str:
+def duration(count: Fraction | int, problem: Problem, rounded: Rounding | None = None) -> str:
     """The time of some steps, in brackets after a space; empty if the problem has no `sample_time`."""
     if problem.sample_time is None:
         return ""
     seconds = count * problem.sample_time
+    if rounded is not None:
+        return f" ({rounded(seconds)} s)"
     size, unit = next(((size, unit) for size, unit in _UNITS if seconds >= 2 * size), (1, "s"))
     return f" ({text_up(seconds / size, 3)} {unit})"
 
 
 def guarantee(certificate: Certificate) -> str:
-    """What a certificate claims, in a sentence."""
-    sigma, every = to_text(certificate.sigma), f"For every step size ε up to {to_text(certificate.epsilon)}"
-    if certificate.ultimate_bound is None:
-        return (
-            f"{every}, the error |θ̂ − θ*| at step j is at most {sigma}·(1 − ελ)^j, so it converges to zero."
-        )
-    ball = text_up(certificate.ultimate_bound)
-    return f"{every}, the error |θ̂ − θ*| never exceeds {sigma}, and settles within {ball}."
+    """What a certificate claims of the error, and for which ε."""
+    problem, epsilon = certificate.problem, to_text(certificate.epsilon)
+    scope = (
+        f"For every step size ε up to {epsilon}"
+        if certificate.scope == UP_TO
+        else f"At the step size ε = {epsilon} alone"
+    )
+    error = "the error |θ̂ − θ*|" + (f" in {what}" if (what := ruler(problem).what) else "")
+    sigma, ball = distance(certificate.sigma, problem), certificate.ultimate_bound
+    if ball is None:
+        claim = f"at step j is at most {sigma}·(1 − ελ)^j, so it converges to zero"
+    elif ball:
+        claim = f"never exceeds {sigma}, and settles within {distance(ball, problem, text_up, each=True)}"
+    else:
+        claim = f"never exceeds {sigma}, and converges to zero"
+    return f"{scope}, {error} {claim}." + (f" {SHRUNK_BOX}" if in_shrunk_box(problem) else "")
 
 
-def assumptions(problem: Problem) -> list[str]:
+def assumptions(problem: Problem) -> list[Assumption]:
     """What every claim about a problem rests on."""
-    region = "" if problem.sigma1 is None else f" within {to_text(problem.sigma1)} of θ*"
-    matrix = "−H" if problem.goal == "maximize" else "H"
-    delay = f"each measurement is 0 to {problem.max_delay:,} steps old" if problem.max_delay else "no delay"
+    inside = [f"within {distance(problem.sigma1, problem)} of θ*"] if problem.sigma1 else []
+    region = " and ".join([*inside, *["within the limits"] * (problem.lower is not None)])
+    shape = "exactly quadratic" if problem.map == "quadratic" else "smooth"
+    third = problem.third_derivative
+    found = [
+        Assumption(
+            ("hessian", "map", "third_derivative", "sigma1"),
+            f"{Label.of(problem.output).name if problem.output else 'the map'} is {shape} "
+            f"{region or 'everywhere'}, "
+            f"with the eigenvalues of {'−H' if problem.goal == 'maximize' else 'H'} in "
+            f"[{to_text(problem.hessian[0])}, {to_text(problem.hessian[1])}]"
+            + ("" if third is None else f" and a third derivative of at most {to_text(third)}"),
+        ),
+        Assumption(("sigma0",), f"the start is within {distance(problem.sigma0, problem)} of θ*"),
+    ]
+    if problem.scales is not None:
+        units = per_input(problem, lambda i, x: f"{x.after(to_text(scales(problem)[i]))} in {x.name}")
+        found.append(
+            Assumption(("scales",), f"derivatives, and distances in scales, count as 1 a change of {units}")
+        )
+    if problem.delta_q is not None:
+        sentence = f"Q* is within {level(problem.delta_q, problem)} of {level(problem.q0, problem)}"
+        found.append(Assumption(("q0", "delta_q"), sentence))
+    if (lower := problem.lower) and (upper := problem.upper):
+        box = per_input(problem, lambda i, x: f"{x.name} {to_text(lower[i])} to {x.after(to_text(upper[i]))}")
+        ball = "" if in_shrunk_box(problem) else f"; all points {' '.join(inside)} lie within them"
+        found.append(Assumption(("lower", "upper"), f"the limits are {box}{ball}"))
+    age = f"0 to {problem.max_delay:,} steps old{duration(problem.max_delay, problem, to_text)}"
+    noise = f"is off by at most {level(problem.noise, problem)}" if problem.noise else "has no noise"
+    drift = (
+        f"in a step the map's value changes by at most {level(problem.value_drift, problem)}, and its "
+        f"gradient "
+        f"by at most {to_text(problem.slope_drift)}; the optimum does not jump"
+    )
     return [
-        f"a fixed map that is exactly quadratic{region}, with the eigenvalues of {matrix} in "
-        f"[{to_text(problem.hessian[0])}, {to_text(problem.hessian[1])}]",
-        f"a start within {to_text(problem.sigma0)} of θ*, and Q* within {to_text(problem.delta_q)} "
-        f"of {to_text(problem.q0)}",
-        f"{delay}; no noise; exact arithmetic",
+        *found,
+        Assumption(
+            ("max_delay",), f"each measurement is {age}" if problem.max_delay else "there is no delay"
+        ),
+        Assumption(("noise",), f"each measurement {noise}; the controller's arithmetic is exact"),
+        Assumption(
+            ("value_drift", "slope_drift"), drift if problem.value_drift else "the map does not drift"
+        ),
     ]
 
 
 def figures(certificate: Certificate) -> list[tuple[str, str]]:
-    """The numbers of a certificate, each with a label. Rates and step counts are those at its own ε."""
-    problem, period = certificate.problem, certificate.period
-    rows = [("epsilon", to_text(certificate.epsilon)), ("sigma", to_text(certificate.sigma))]
+    """The claims of a certificate, each with a label. Step counts are those at its own ε."""
+    problem, period, ball = certificate.problem, certificate.period, certificate.ultimate_bound
+    rows = [("epsilon", to_text(certificate.epsilon)), ("sigma", distance(certificate.sigma, problem))]
     if certificate.epsilon_upper is not None:
+        limits = [key for key in ("sigma", "sigma1", "tolerance") if getattr(problem, key)]
+        within = f" within this problem's {' and '.join(limits)}" if limits else ""
         rows.insert(
-            1, ("epsilon_upper", f"{to_text(certificate.epsilon_upper)} (there no σ passes this theorem)")
+            1,
+            (
+                "epsilon_upper",
+                f"{to_text(certificate.epsilon_upper)} (there no σ{within} passes the repaired theorem)",
+            ),
         )
     rows += [
         ("period T", f"{period:,} steps" if period < 10**30 else f"about {text_up(Fraction(period))} steps"),
-        ("dither", _frequencies(problem, period)),
+        (
+            "dither",
+            law(problem).probing.describe(problem.dimension, problem.max_delay, period, problem.sample_time),
+        ),
     ]
-    if (share := certificate._witness.contraction(certificate)) is not None:
-        rows.append(("rate", f"1 − {text_down(share)} per step"))
+    if ball is None:
+        rows.append(
+            (
+                "rate",
+                f"the bound falls by the factor 1 − "
+                f"{text_down(certificate.epsilon * problem.lambda_)} per step",
+            )
+        )
+        rows.append(("per e-fold", f"{steps(certificate.steps_per_efold, problem)}, of the bound"))
     else:
-        rows.append(("rate", f"exp(−{text_down(1 / certificate.steps_per_efold)}) per step"))
-    rows.append(("per e-fold", steps(certificate.steps_per_efold, problem)))
-    if certificate.ultimate_bound is not None:
         settled = certificate.steps_to_ultimate_bound
         when = ", in the limit" if settled is None else f", after {steps(settled, problem)}"
-        rows.append(("ultimate bound", text_up(certificate.ultimate_bound) + when))
+        rows.append(("ultimate bound", distance(ball, problem, text_up) + when))
+        if ball < certificate.sigma:
+            since = f"(j − {problem.max_delay})" if problem.max_delay else "j"
+            excess = (
+                f"{distance(certificate.sigma, problem)}·exp(1 − "
+                f"{since}/{text_up(certificate.steps_per_efold)})"
+            )
+            rows.append(("envelope", f"at step j, at most {excess} above the ultimate bound"))
     if problem.tolerance is not None and certificate.steps_to_tolerance is not None:
         when = steps(certificate.steps_to_tolerance, problem)
-        rows.append(("tolerance", f"within {to_text(problem.tolerance)} for good after {when}"))
+        rows.append(
+            ("tolerance", f"within {distance(problem.tolerance, problem, each=True)} for good after {when}")
+        )
     return rows
 
 
-def _frequencies(problem: Problem, period: int) -> str:
-    def listed(first: Fraction) -> str:
-        n = problem.dimension
-        texts = [to_text(round_nearest(first * i, 4)) for i in (range(1, n + 1) if n <= 4 else (1, 2, n))]
-        return ", ".join(texts if n <= 4 else [*texts[:2], "…", texts[2]])
-
-    text = f"{listed(Fraction(math.tau) / period)} rad/step"
-    return (
-        text if problem.sample_time is None else f"{text} ({listed(1 / (period * problem.sample_time))} Hz)"
-    )
+def controller(problem: Problem) -> list[tuple[str, str]]:
+    """The controller's settings but ε, with the amplitudes in the plant's units."""
+    keys, units = problem.to_dict(), scales(problem)
+    sizes = per_input(problem, lambda i, x: x.after(to_text(problem.amplitudes[i] * units[i])))
+    return [*((key, keys[key]) for key in ("k", *law(problem).keys) if key in keys), ("amplitudes", sizes)]
 
 
 def shortfall(condition: Condition) -> str:
@@ -136,12 +212,15 @@ def hints(result: Result) -> list[str]:
         return found
     (least, most), start = problem.hessian, problem.sigma0
     overshoots = problem.sigma is None and result.certificate.sigma**2 * least > 4 * most * start**2
-    if overshoots or (problem.tolerance is None and (result.ultimate_bound or 0) >= start):
+    if result.scope == UP_TO and (
+        overshoots or (problem.tolerance is None and (result.ultimate_bound or 0) >= start)
+    ):
         found.append(
             "This step comes with a bound far from the start. Set sigma"
             f"{'' if not settles(problem) else ' or tolerance'} to trade some of it for a tighter one."
         )
-    if not law(problem).filters and abs(problem.q0) > problem.delta_q + most * start**2 / 2:
+    unfiltered = "delta_q" in law(problem).needs and not law(problem).filters
+    if unfiltered and abs(problem.q0) > (problem.delta_q or 0) + most * start**2 / 2:
         found.append(
             "The classical loop pays for the size of q0. To go faster, subtract q0 from every measurement "
             "and certify with q0 = 0, or use the unbiased loop."

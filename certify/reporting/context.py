@@ -7,19 +7,22 @@ import io
 import math
 from collections.abc import Callable, Iterator
 from fractions import Fraction
+from functools import partial
 from itertools import chain
 from typing import TYPE_CHECKING, Any
 
-from ..arithmetic.exact import round_nearest, text_down, to_text
+from ..arithmetic.exact import round_nearest, text_down, text_up, to_text
 from ..arithmetic.floats import from_log, log_of
 from ..arithmetic.ledger import Ledger
 from ..certificates.certificate import bare
 from ..common.blocks import Bar, Block, Heading, Picture, Table, Text
 from ..common.plotting import decades, label_decades, new_figure
 from ..errors import InputError
-from ..problems.problem import MAX_DELAY, Problem, law
+from ..problems.problem import Problem, field_name, law
+from ..problems.units import distance
+from ..problems.values import MAX_DELAY
 from ..proving import wording
-from ..proving.methods import candidates, largest
+from ..proving.methods import candidates, check, largest
 from ..theorems.catalog import THEOREMS
 from ..theorems.result import Result
 
@@ -27,6 +30,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
+_NO_REGION = dict.fromkeys(("sigma1", "lower", "upper"))
 SOLVES = 70  # about as many as one report makes
 
 
@@ -35,6 +39,7 @@ class Neighbours:
 
     def __init__(self, result: Result, tick: Callable[[], None]) -> None:
         self.result, self.problem, self.tick = result, bare(result.problem), tick
+        self.monotone = THEOREMS[result.method].every_smaller(self.problem)  # so there is a largest step
         self.methods = [theorem.words.method for theorem in candidates(self.problem, "best")]
 
     def solve(self, method: str, **changes: Any) -> Result | None:
@@ -62,24 +67,41 @@ def margin_blocks(near: Neighbours, ledger: Ledger) -> Iterator[Block]:
             ("term", "share", "meaning"),
             [[name, Bar(share), words.terms[name].meaning] for name, share in parts.items()],
         )
-    base = near.epsilon(method)
-    yield Heading("How the largest step responds to each input", 3, "computed")
-    yield Text(
-        f"With this theorem the largest certified step is {text_down(base) if base else 'none'}. "
-        "Each row changes one input and solves again. A larger step is not always a faster loop: the rate "
-        "depends on the gains too."
-    )
-
-    def cell(changes: dict[str, Any]) -> str:
-        outcome = near.solve(method, **changes)
-        if outcome is None or (epsilon := outcome.epsilon) is None:
-            return "no proof" if outcome else "not a valid problem"
-        return text_down(epsilon) + (f" (× {to_text(round_nearest(epsilon / base, 3))})" if base else "")
-
+    if not near.monotone:
+        yield Heading("How the ultimate bound responds to each input", 3, "computed")
+        yield Text("Each row changes one input, and checks the same step size again.")
+        cell = partial(_ball_cell, near)
+    else:
+        base = near.epsilon(method)
+        yield Heading("How the largest step responds to each input", 3, "computed")
+        yield Text(
+            f"With this theorem the largest certified step is {text_down(base) if base else 'none'}. "
+            "Each row changes one input and solves again. A larger step is not always a faster loop: the "
+            "rate depends on the gains too."
+        )
+        cell = partial(_step_cell, near, base)
     halved, doubled = _scaled(problem, Fraction(1, 2)), _scaled(problem, Fraction(2))
     yield Table(
         ("input", "halved", "doubled"), [[name, cell(halved[name]), cell(doubled[name])] for name in halved]
     )
+
+
+def _step_cell(near: Neighbours, base: Fraction | None, changes: dict[str, Any]) -> str:
+    outcome = near.solve(near.result.method, **changes)
+    if outcome is None or (epsilon := outcome.epsilon) is None:
+        return "no proof" if outcome else "not a valid problem"
+    return text_down(epsilon) + (f" (× {to_text(round_nearest(epsilon / base, 3))})" if base else "")
+
+
+def _ball_cell(near: Neighbours, changes: dict[str, Any]) -> str:
+    near.tick()
+    try:
+        problem = dataclasses.replace(near.problem, tolerance=None)
+        problem = dataclasses.replace(problem, **changes)
+        ball = check(problem, epsilon=near.result.epsilon, method=near.result.method).ultimate_bound
+    except InputError:
+        return "not a valid problem" if near.result.epsilon else "no proof"
+    return "no proof" if ball is None else distance(ball, problem, text_up)
 
 
 def _scaled(problem: Problem, factor: Fraction) -> dict[str, dict[str, Any]]:
@@ -91,29 +113,25 @@ def _scaled(problem: Problem, factor: Fraction) -> dict[str, dict[str, Any]]:
     }
     if problem.max_delay:
         changes["max_delay (rounded up)"] = {"max_delay": math.ceil(problem.max_delay * factor)}
-    keys = (
-        "sigma0",
-        "delta_q",
-        "k",
-        "sigma",
-        "sigma1",
-        *(("lambda_", "omega_h") if law(problem).fades else ("q0", "tolerance")),
-    )
-    return changes | {
-        key.rstrip("_"): {key: getattr(problem, key) * factor} for key in keys if getattr(problem, key)
-    }
+    keys = ["sigma0", "k", "sigma", "sigma1", *law(problem).keys[:2], "third_derivative", "noise"]
+    keys += ["value_drift", "slope_drift"]
+    if "delta_q" in law(problem).needs:
+        keys += ["delta_q", *([] if law(problem).filters else ["q0", "tolerance"])]
+    values = {key: getattr(problem, field_name(key)) for key in keys}
+    return changes | {key: {field_name(key): value * factor} for key, value in values.items() if value}
 
 
 def plot_blocks(near: Neighbours) -> Iterator[Block]:
     """The feasible region, ε* against the delay, and a hard run."""
-    yield Heading("The certified region", 3, "computed")
-    yield Text(
-        "Below a curve, that theorem proves that the error stays within σ. The problem's own limits on σ are "
-        "left out."
-    )
-    yield _region(near)
-    yield Heading("The largest step against the delay", 3, "computed")
-    yield _against_delay(near)
+    if near.monotone:
+        yield Heading("The certified region", 3, "computed")
+        yield Text(
+            "Below a curve, that theorem proves that the error stays within σ. The problem's own limits on σ "
+            "are left out."
+        )
+        yield _region(near)
+        yield Heading("The largest step against the delay", 3, "computed")
+        yield _against_delay(near)
     yield Heading("A hard run", 3, "simulated")
     yield from _run(near.result)
 
@@ -121,13 +139,13 @@ def plot_blocks(near: Neighbours) -> Iterator[Block]:
 def _region(near: Neighbours) -> Picture:
     problem, result = near.problem, near.result
     figure, axes = new_figure(3.4)
-    free = [near.solve(method, sigma=None, sigma1=None) for method in near.methods]
+    free = [near.solve(method, sigma=None, **_NO_REGION) for method in near.methods]
     marks = [outcome.sigma for outcome in (*free, result) if outcome and outcome.sigma]
     widest = Fraction(6, 5) * (max([2 * problem.sigma0, *marks]) - problem.sigma0)
     stride = (log_of(widest / problem.sigma0) + 4) / 11
     sigmas = [round_nearest(problem.sigma0 + widest * from_log(-stride * i), 6) for i in reversed(range(12))]
     curves = {
-        method: [decades(near.epsilon(method, sigma=s, sigma1=None)) for s in sigmas]
+        method: [decades(near.epsilon(method, sigma=s, **_NO_REGION)) for s in sigmas]
         for method in near.methods
     }
     heights = [y for y in chain(*curves.values(), [decades(result.epsilon)]) if not math.isnan(y)]
@@ -166,7 +184,7 @@ def _finish(axes: Axes, result: Result, place: Fraction | None, across: str, up:
 
 
 def _run(result: Result) -> Iterator[Block]:
-    from ..loop.plants import HARD_PLANT
+    from ..loop.plants import describe_hard_plant
     from ..loop.plot import draw_run
     from ..loop.simulator import simulate
 
@@ -174,9 +192,11 @@ def _run(result: Result) -> Iterator[Block]:
     if result.epsilon is None:
         yield Text("There is no step size to run at.")
         return
-    efold = 1 / (result.epsilon * (problem.lambda_ or problem.k * problem.hessian[0]))
+    efold = result.steps_per_efold or 1 / (
+        result.epsilon * (problem.lambda_ or problem.k * problem.hessian[0])
+    )
     settled = result.steps_to_tolerance or result.steps_to_ultimate_bound or 0
-    wanted = max(math.ceil(4 * efold), 6 * settled // 5, 1000)
+    wanted = max(math.ceil(4 * efold), 6 * settled // 5, min(1000, 12 * problem.period(result.epsilon)))
     affordable = min(
         2 * 10**9 // (problem.dimension**2 + 20), 4 * 10**6 if problem.max_delay > 10**6 else 10**8
     )
@@ -202,7 +222,8 @@ def _run(result: Result) -> Iterator[Block]:
     if affordable < efold and not run.diverged:
         outcome += f" The run is short: one e-fold takes {wording.steps(efold, problem)}."
     yield Text(
-        f"One run of {wording.steps(run.steps, problem)} on {HARD_PLANT}. Each delay is chosen to raise the "
+        f"One run of {wording.steps(run.steps, problem)} on {describe_hard_plant(problem)}. Each "
+        f"delay, and any noise, is chosen to raise the "
         f"cost. {outcome}"
     )
     figure, axes = new_figure(3.4)

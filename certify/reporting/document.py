@@ -17,7 +17,7 @@ from ..common.blocks import Block, Code, Formula, Heading, Items, Table, Text
 from ..common.files import FilePath, write_text
 from ..errors import InputError
 from ..problems.file import ProblemSource, load_problem
-from ..problems.problem import Problem, law
+from ..problems.problem import Problem, law, settles
 from ..proving import wording
 from ..proving.checking import Verification, examine, read_source, refuse_overrides
 from ..proving.methods import check, largest, restate
@@ -126,23 +126,15 @@ def _sections(result: Result, tick: Callable[[], None]) -> Iterator[Block]:
     if result.certificate is not None:
         yield Heading("1. The guarantee", 2, "proved")
         yield Table((), wording.figures(result.certificate))
-        yield Text(
-            "The period, the rate and the step counts are those at this ε. An e-fold is a fall of the bound "
-            "by the factor e, about 2.72."
-        )
+        yield Text("The period and the step counts are those at this ε.")
     else:
         yield Heading("1. Why there is no guarantee")
         yield Table((), wording.failure_rows(result))
     yield Heading("What it assumes", 3)
-    yield Items([text[0].upper() + text[1:] + "." for text in wording.assumptions(problem)])
+    yield Items([x.text[0].upper() + x.text[1:] + "." for x in wording.assumptions(problem)])
     yield Text(
-        "Nobody has checked these against the real plant: that is the reviewer's part. A real controller has "
-        "rounding and noise"
-        + (
-            ", so the guarantee ends where its dither is held at a floor."
-            if law(problem).fades
-            else ", which this proof does not cover."
-        )
+        "Nobody has checked these against the real plant: that is the reviewer's part."
+        + (" The guarantee ends where the controller holds its dither at a floor." * (not settles(problem)))
     )
     yield from _loop(problem)
     yield Heading("How to read this report", 3)
@@ -155,7 +147,7 @@ def _sections(result: Result, tick: Callable[[], None]) -> Iterator[Block]:
     )
     yield Heading("2. The proof" if result.proved else "2. The conditions")
     yield from proof_blocks(result, ledger, result.proved)
-    yield Heading("3. What limits the step")
+    yield Heading("3. What limits the result")
     yield from margin_blocks(near, ledger)
     yield Heading("4. Plots")
     yield from plot_blocks(near)
@@ -170,6 +162,7 @@ def _loop(problem: Problem) -> Iterator[Block]:
         f"It seeks the input θ* that {problem.goal}s an unknown map, whose value there is Q*. "
         + law(problem).words
     )
+    yield Table((), wording.controller(problem))
     for formula in law(problem).formulas:
         yield Formula(formula.replace("±", "+" if problem.goal == "maximize" else "-"))
 

@@ -17,19 +17,22 @@ from ..arithmetic.floats import from_log, log_of
 from ..certificates.certificate import claims
 from ..common.machine import cores
 from ..errors import InputError, excerpt
-from ..problems.file import KEYS, ProblemSource, from_keys, gather_keys, keys_for, known_keys
-from ..problems.problem import MAX_DIMENSION, Problem, choice, positive, split_list, vector
+from ..problems.file import KEYS, ProblemSource, dimension, from_keys, gather_keys, keys_for, known_keys
+from ..problems.problem import LIST_KEYS, Problem
 from ..problems.syntax import unique_keys
+from ..problems.values import choice, positive, split_list, vector
 from ..proving.methods import largest
 from ..theorems.catalog import theorems
 
 Value: TypeAlias = Fraction | str
 
 MAX_VALUES = 100_000
+_FIXED = ("hessian", "epsilon", "goal", "title", "dimension", "inputs", "output", "scales", "lower", "upper")
+_WORDS = {"algorithm": tuple(ALGORITHMS), "map": ("quadratic", "smooth")}
 VARIABLE = (
     "h_min",
     "h_max",
-    *(key for key in KEYS if key not in ("hessian", "epsilon", "goal", "title", "dimension")),
+    *(key for key in KEYS if key not in _FIXED),
 )
 
 
@@ -48,6 +51,7 @@ class SweepRow:
     steps_to_ultimate_bound: int | None = None
     steps_to_tolerance: int | None = None
     epsilon_upper: Fraction | None = None
+    scope: str | None = None
     reason: str = ""  # why it is not proved
 
     def to_dict(self) -> dict[str, Any]:
@@ -98,12 +102,13 @@ def read_axes(vary: Mapping[str, str | Iterable[object]]) -> dict[str, list[Valu
     if "hessian" in table:
         raise InputError("hessian is two numbers; vary h_min or h_max")
     if fixed := [key for key in table if key in KEYS and key not in VARIABLE]:
-        raise InputError(f"{fixed[0]} cannot be varied: the largest step does not depend on it")
+        why = "it is a list" if fixed[0] in LIST_KEYS else "the largest step does not depend on it"
+        raise InputError(f"{fixed[0]} cannot be varied: {why}")
     return {key: _values(key, values) for key, values in known_keys(table, VARIABLE).items()}
 
 
 def _values(key: str, given: str | Iterable[object]) -> list[Value]:
-    if isinstance(given, str) and ":" in given and key != "algorithm":
+    if isinstance(given, str) and ":" in given and key not in _WORDS:
         return list(_log_range(key, given))
     if not isinstance(given, Iterable):
         raise InputError(f"the values of {key} must be a list, not {excerpt(given)}")
@@ -112,8 +117,8 @@ def _values(key: str, given: str | Iterable[object]) -> list[Value]:
     )
     if not 0 < len(listed) <= MAX_VALUES:
         raise InputError(f"{key} needs from 1 to {MAX_VALUES:,} values")
-    if key == "algorithm":
-        return [choice(value, key, tuple(ALGORITHMS)) for value in listed]
+    if key in _WORDS:
+        return [choice(value, key, _WORDS[key]) for value in listed]
     return [to_fraction(value, key) for value in listed]
 
 
@@ -140,14 +145,11 @@ def _problem(keys: Mapping[str, Any], point: Mapping[str, Value]) -> Problem:
         ends = vector(keys["hessian"], "hessian") if "hessian" in keys else (None,)
         values["hessian"] = [values.pop("h_min", ends[0]), values.pop("h_max", ends[-1])]
     if "amplitudes" in point:  # one size for them all
-        size = (
-            len(vector(keys["amplitudes"], "amplitudes"))
-            if "amplitudes" in keys
-            else keys.get("dimension", 1)
-        )
-        values["amplitudes"] = [point["amplitudes"]] * to_integer(size, "dimension", 1, MAX_DIMENSION)
+        values["amplitudes"] = [point["amplitudes"]] * (dimension(keys) or 1)
     if "algorithm" in point:
         values = keys_for(point["algorithm"], values)
+    if point.get("map") == "quadratic":
+        values.pop("third_derivative", None)
     return from_keys(values)
 
 

@@ -25,6 +25,7 @@ _COLUMNS = (
     "ultimate_bound",
     "steps_to_tolerance",
     "reason",
+    "scope",
 )
 
 

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from ..problems.problem import choice
+from ..problems.values import choice
+from .descent.record import DESCENT
 from .energy.record import ENERGY
 from .paper.record import PAPER
 from .record import Theorem
 
-THEOREMS = {theorem.words.method: theorem for theorem in (PAPER, ENERGY)}
+THEOREMS = {theorem.words.method: theorem for theorem in (PAPER, ENERGY, DESCENT)}
 
 
 def theorems(method: str) -> list[Theorem]:

@@ -16,6 +16,7 @@ class Entry(NamedTuple):
 
     meaning: str
     remedy: str = ""
+    cause: str = ""  # of a term: "noise", "curvature" or "drift", if the plant is to blame for it
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,15 +64,16 @@ CONDITIONS = {
         "the limit sigma must exceed the first error sigma0", "Raise sigma above sigma0, or start nearer."
     ),
     "region_room": Entry(
-        "the start and the dither must fit where the map is quadratic (|alpha0·a|² < (sigma1 − sigma0)²)",
+        "the start and the dither must fit in the region (|alpha0·a|² < (sigma1 − sigma0)²)",
         "Shrink the amplitudes or sigma0, or raise sigma1.",
+    ),
+    "ball_in_box": Entry(
+        "the ball of radius sigma1 must fit in the box", "Lower sigma1, or use the stepped loop."
     ),
     "small_step": Entry("epsilon must be small against 1"),
     "filter_step": Entry("one filter step must not overshoot", "A smaller omega_h also helps."),
     "sigma_limit": Entry("the overshoot must be within the limit sigma", WIDEN),
-    "quadratic_region": Entry(
-        "every input must stay where the map is quadratic (|alpha0·a|² ≤ (sigma1 − σ)²)", WIDEN
-    ),
+    "quadratic_region": Entry("every input must stay in the region (|alpha0·a|² ≤ (sigma1 − σ)²)", WIDEN),
     "tolerance": Entry("the ultimate bound must be within the tolerance", "A larger tolerance also helps."),
 }
 
@@ -99,7 +101,12 @@ SYMBOLS = {
     "slow_period": (r"nD\lfloor 1/\sqrt{\varepsilon}\rfloor", "the period that the delay calls for"),
     "sigma": (r"\sigma", "bounds the error at every step"),
     "sigma_limit": (r"\sigma_{\mathrm{limit}}", "the largest error to allow"),
-    "sigma1": (r"\sigma_1", "the map is quadratic within this distance"),
+    "sigma1": (r"\sigma_1", "the bounds on the map hold within this distance"),
+    "box_side": (r"w_{\mathrm{box}}", "the shortest side of the box, in scales"),
+    "noise": ("N_y", "bounds the error of one reading"),
+    "third_derivative": ("H_3", "bounds the map's third derivative"),
+    "value_drift": (r"\dot{Q}", "bounds the change of the map's value in a step"),
+    "slope_drift": (r"\dot{G}", "bounds the change of its gradient in a step"),
     "tolerance": ("R", "how near the loop must get"),
     "dither_norm": ("A", "bounds the dither"),
     "inverse_norm": ("B", "half of what bounds the demodulator"),

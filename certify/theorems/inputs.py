@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import Generic
 
 from ..arithmetic.base import Arithmetic, N
-from ..problems.problem import Problem, law
+from ..problems.problem import Problem, law, widths
 
 
 class Inputs(Generic[N]):
@@ -19,8 +19,9 @@ class Inputs(Generic[N]):
         self.h_min = ar.given("h_min", problem.hessian[0])
         self.h_max = ar.given("h_max", problem.hessian[1])
         self.sigma0 = ar.given("sigma0", problem.sigma0)
-        self.q0 = ar.given("q0", abs(problem.q0))
-        self.delta_q = ar.given("delta_q", problem.delta_q)
+        if "delta_q" in law(problem).needs:
+            assert problem.delta_q is not None
+            self.q0, self.delta_q = ar.given("q0", abs(problem.q0)), ar.given("delta_q", problem.delta_q)
         self.k = ar.given("k", problem.k)
         self.amplitudes = [ar.of(abs(a)) for a in problem.amplitudes]
         if law(problem).fades:
@@ -29,6 +30,11 @@ class Inputs(Generic[N]):
             self.alpha0 = ar.given("alpha0", problem.alpha0)
         else:
             self.lam, self.omega, self.alpha0 = ar.of(0), ar.of(0), ar.of(1)
+
+    def optional(self, key: str) -> N:
+        """A key whose default is zero. As that, it drops out of a typeset formula."""
+        value = getattr(self.problem, key)
+        return self.ar.given(key, value) if value else self.ar.of(0)
 
     def norms(self) -> tuple[N, N]:
         """A = √Σa², which bounds the dither, and B = √Σa⁻², half of what bounds the demodulator."""
@@ -65,6 +71,9 @@ def sinusoidal_room(p: Inputs[N]) -> bool:
         holds.append(ar.require("sigma_room", p.sigma0, ar.given("sigma_limit", problem.sigma)))
     if problem.sigma1 is not None:
         holds.append(ar.require("region_room", *_dither_and_room(p, problem.sigma1, p.sigma0)))
+    if (box := widths(problem)) is not None and problem.sigma1 is not None:
+        ball, side = 2 * ar.given("sigma1", problem.sigma1), ar.given("box_side", min(box))
+        holds.append(ar.require("ball_in_box", ball, side, strict=False))
     return all(holds)
 
 
@@ -73,3 +82,10 @@ def _dither_and_room(p: Inputs[N], sigma1: Fraction, error: N) -> tuple[N, N]:
     ar = p.ar
     room = ar.max(ar.given("sigma1", sigma1) - error, ar.of(0))
     return p.alpha0**2 * ar.total(p.amplitudes, lambda _, a: a**2), room**2
+
+
+def box_without_ball(problem: Problem) -> str:
+    """A sinusoidal loop is covered in a box only where it never clips."""
+    if problem.lower is None or problem.sigma1 is not None:
+        return ""
+    return "lower and upper without sigma1, the radius of a ball about θ* that lies in the box"

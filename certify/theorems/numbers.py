@@ -14,14 +14,26 @@ from ..arithmetic.floats import Decimals, Floats, log_of
 from ..problems.problem import Problem, dither_square, settles
 
 LOG_LEAST_EPSILON = -(LEAST_EPSILON_EXPONENT - 10) * math.log(10)
+SMALL_BALL = Fraction(1, 100)  # of the tolerance or of σ₀: where `tune` stops if no ball is the smallest
 
 
 @contextmanager
 def search_numbers(problem: Problem, epsilon: Fraction | None = None, rtol: float = 1e-9) -> Iterator[Floats]:
     """The fastest numbers that have the range for this problem, and the digits for `rtol`."""
     p = problem
-    sizes = [*p.hessian, p.sigma0, p.q0, p.delta_q, *p.amplitudes, p.k, p.lambda_, p.omega_h, p.alpha0]
-    sizes += [limit for limit in (p.sigma, p.sigma1, p.tolerance) if limit]
+    sizes = [
+        *p.hessian,
+        p.sigma0,
+        p.q0,
+        p.delta_q or Fraction(0),
+        *p.amplitudes,
+        p.k,
+        p.lambda_,
+        p.omega_h,
+        p.alpha0,
+    ]
+    sizes += [limit for limit in (p.sigma, p.sigma1, p.tolerance, p.third_derivative) if limit]
+    faint = [p.noise, p.value_drift, p.slope_drift]  # only ever added, so they may be far smaller
     gaps = [1 - p.lambda_ / (p.k * p.hessian[0]), 1 - 2 * p.lambda_ / (p.omega_h or 1)]
     if p.sigma is not None:
         gaps.append(1 - p.sigma0 / p.sigma)
@@ -34,6 +46,7 @@ def search_numbers(problem: Problem, epsilon: Fraction | None = None, rtol: floa
     if (
         lost < 13.5 + math.log10(rtol)
         and all(1e-9 <= abs(x) <= 1e9 for x in map(float, sizes) if x)
+        and all(x <= 1e9 for x in faint)
         and 1e-200 < (epsilon or 1) < 1e200
     ):
         yield Floats()

@@ -19,7 +19,9 @@ from .result import Argument, Result
 COMMON_KEYS = frozenset(
     {"algorithm", "hessian", "sigma0", "q0", "delta_q", "max_delay", "amplitudes", "k", "epsilon"}
     | {"sigma", "sigma1", "tolerance", "goal", "sample_time", "title", "simulation"}
+    | {"scales", "lower", "upper", "inputs", "output"}
 )
+REAL_PLANT_KEYS = frozenset({"map", "third_derivative", "noise", "value_drift", "slope_drift"})
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,6 +30,14 @@ class Estimator:
 
     time: Callable[[Floats, Problem, Fraction, Sequence[float]], Any]  # ε × steps to the tolerance, or None
     hints: Callable[[Floats, Problem], Sequence[float]] = lambda _, __: ()  # better than the defaults, if any
+
+
+@dataclass(frozen=True, kw_only=True)
+class Designer:
+    """For a theorem that knows its own best controller."""
+
+    # From a problem, its pinned keys and the largest dither: the design with the smallest ball, yet unproved.
+    design: Callable[[Problem, Collection[str], Fraction | None], Problem]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,12 +52,16 @@ class Theorem:
     solve: Callable[[Problem, Fraction], Result]  # to this relative width
     witness: Callable[[Mapping[str, Any]], Witness]  # from a certificate's fields, as the checker read them
     argument: Callable[[Certificate], Argument]
-    tuning: Estimator
+    tuning: Estimator | Designer
+    every_smaller: Callable[[Problem], bool]  # whether a claim at ε is one for every smaller ε too
+    lacks: Callable[[Problem], str] = lambda _: ""  # why it cannot cover a problem whose keys it knows
     annotate: Callable[[Result, Fraction], Result] = lambda result, _: result  # what `solve` adds for a user
     appendix: Callable[[Result], Iterable[Block]] | None = None  # for a report on any problem that it covers
 
-    def uncovered(self, problem: Problem) -> list[str]:
-        """What the problem has that this theorem does not cover, as it would be typed."""
+    def uncovered(self, problem: Problem) -> str:
+        """What the problem has that this theorem does not cover, as it would be typed; empty if nothing."""
         if problem.algorithm not in self.algorithms:
-            return [f'algorithm = "{problem.algorithm}"']
-        return [key for key in problem.to_dict() if key not in self.keys]
+            return f'algorithm = "{problem.algorithm}"'
+        keys = problem.to_dict()
+        others = [f'map = "{keys[key]}"' if key == "map" else key for key in keys if key not in self.keys]
+        return ", ".join(others) or self.lacks(problem)

@@ -81,13 +81,18 @@ class Result:
         return None if self.epsilon is None else self.problem.period(self.epsilon)
 
     @property
+    def scope(self) -> str | None:
+        """Whether the claim is for every smaller ε too ("up-to-epsilon"), or not ("at-epsilon")."""
+        return self.certificate.scope if self.certificate else None
+
+    @property
     def steps_per_efold(self) -> Fraction | None:
         """The steps in which the certified bound shrinks by a factor e."""
         return self.certificate.steps_per_efold if self.certificate else None
 
     @property
     def ultimate_bound(self) -> Fraction | None:
-        """The radius of the ball in which the classical loop settles."""
+        """The radius of the ball in which the loop settles, unless its error fades with its dither."""
         return self.certificate.ultimate_bound if self.certificate else None
 
     @property

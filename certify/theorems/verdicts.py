@@ -85,9 +85,9 @@ def no_witness(problem: Problem, words: Words, epsilon: Fraction | None) -> Resu
     return _refusal(problem, words, epsilon, "the search found no witness for the theorem", remedy)
 
 
-def not_covered(problem: Problem, words: Words, epsilon: Fraction | None, keys: list[str]) -> Result:
+def not_covered(problem: Problem, words: Words, epsilon: Fraction | None, keys: str, remedy: str) -> Result:
     """The result when the problem has keys of which the theorem says nothing."""
-    return _refusal(problem, words, epsilon, f"{words.name(problem)} does not cover {', '.join(keys)}", "")
+    return _refusal(problem, words, epsilon, f"{words.name(problem)} does not cover {keys}", remedy)
 
 
 def _refusal(problem: Problem, words: Words, epsilon: Fraction | None, reason: str, remedy: str) -> Result:
@@ -133,7 +133,7 @@ def _failure(words: Words, ledger: Ledger) -> Failure:
         return Failure(
             condition=condition, reason=reason, dominant_term=None, passing_epsilon=None, remedy=remedy
         )
-    meaning, remedy = words.conditions[condition.name]
+    meaning, remedy, _ = words.conditions[condition.name]
     term = next(iter(words.shares(ledger)), None)
     return Failure(
         condition=condition,

@@ -36,7 +36,9 @@ class Axis(NamedTuple):
 class Space:
     """`base` holds the plant, the limits, and the values of the `pinned` keys."""
 
-    def __init__(self, base: Problem, pinned: Collection[str], max_dither: Fraction) -> None:
+    def __init__(self, base: Problem, pinned: Collection[str], max_dither: Fraction | None) -> None:
+        max_dither = max_dither or base.sigma1
+        assert max_dither is not None, "a sinusoidal loop in a box is covered only with sigma1"
         self.base, self.pinned = base, pinned
         self.scales_gains = not any(key in pinned for key in GAINS)
         self.capped = not self.scales_gains and "epsilon" in pinned  # only pace 0 gives the pinned ε

@@ -14,13 +14,15 @@ from .common import EXIT_STATUS, columns, emit, paragraph, warn
 if TYPE_CHECKING:
     from certify import Certificate, Result
 
-output_option = click.option("-o", "--output", metavar="CERT", help="Write the certificate, if it is proved.")
+output_option = click.option(
+    "-o", "--output", "destination", metavar="CERT", help="Write the certificate, if it is proved."
+)
 
 
 def describe_certificate(certificate: Certificate) -> str:
     """The guarantee, its numbers and its assumptions."""
     assumed = [
-        ("assumes" if not i else "", text) for i, text in enumerate(wording.assumptions(certificate.problem))
+        ("" if i else "assumes", x.text) for i, x in enumerate(wording.assumptions(certificate.problem))
     ]
     return f"{paragraph(wording.guarantee(certificate))}\n\n{columns(wording.figures(certificate) + assumed)}"
 
@@ -45,13 +47,13 @@ def describe(result: Result) -> str:
     return "\n".join([text, *([""] if notes else []), *map(paragraph, notes)])
 
 
-def finish(result: Result, output: str | None, as_json: bool) -> None:
+def finish(result: Result, destination: str | None, as_json: bool) -> None:
     """Save the certificate, print the answer, and exit with the verdict's status."""
     saved = ""
-    if output is not None and result.certificate is not None:
-        result.certificate.save(output)
-        saved = f"\nWrote {output}."
-    elif output is not None:
-        warn(f"nothing is proved, so {output} was not written")
+    if destination is not None and result.certificate is not None:
+        result.certificate.save(destination)
+        saved = f"\nWrote {destination}."
+    elif destination is not None:
+        warn(f"nothing is proved, so {destination} was not written")
     emit(as_json, result.to_dict(), lambda: describe(result) + saved)
     click.get_current_context().exit(EXIT_STATUS[result.verdict])

@@ -16,6 +16,8 @@ import click
 
 from certify.errors import InputError
 from certify.problems.file import KEYS
+from certify.problems.problem import LIST_KEYS, field_name
+from certify.theorems.catalog import THEOREMS
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -26,12 +28,13 @@ INTERRUPTED = 130
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 method_option = click.option(
     "--method",
-    type=click.Choice(["paper", "energy", "best"], case_sensitive=False),
+    type=click.Choice([*THEOREMS, "best"], case_sensitive=False),
     default="best",
     show_default=True,
-    help="The theorem: the paper's (repaired), the energy bound, or whichever proves more.",
+    help="The theorem; best takes whichever proves most.",
 )
-_METAVARS = {"algorithm": "NAME", "goal": "NAME", "title": "TEXT", "hessian": "X,X", "amplitudes": "X,..."}
+_METAVARS = dict.fromkeys(LIST_KEYS, "X,...") | dict.fromkeys(("algorithm", "goal", "map", "output"), "NAME")
+_METAVARS |= {"title": "TEXT", "hessian": "X,X", "inputs": "NAME,..."}
 
 
 def problem_options(command: F) -> F:
@@ -40,8 +43,8 @@ def problem_options(command: F) -> F:
     The flags arrive as keyword arguments that `certify.load_problem` takes as they are.
     """
     for key, meaning in reversed(KEYS.items()):
-        name = "lambda_" if key == "lambda" else key
-        flag = f"--{key.replace('_', '-')}"
+        name = field_name(key)
+        flag = "--output-name" if key == "output" else f"--{key.replace('_', '-')}"  # --output is a file
         metavar = _METAVARS.get(key, "X")
         command = click.option(flag, name, metavar=metavar, help=meaning, multiple=True, callback=_once)(
             command

@@ -25,7 +25,9 @@ _SHOWN_INPUTS = 6  # a larger plant is not printed
 @click.option("--seed", default="0", show_default=True, metavar="N", help="Seed of the search.")
 @click.option("--fixed-plant", is_flag=True, help="Keep to the [simulation] plant.")
 @click.option("--delay", metavar="RULE", help="Keep to one delay: zero, max, random or worst.")
-@click.option("-o", "--output", metavar="FILE", help="Write the witness as a problem file for simulate.")
+@click.option(
+    "-o", "--output", "destination", metavar="FILE", help="Write the witness as a problem file for simulate."
+)
 @json_option
 @problem_options
 def command(
@@ -34,11 +36,11 @@ def command(
     seed: str,
     fixed_plant: bool,
     delay: str | None,
-    output: str | None,
+    destination: str | None,
     as_json: bool,
     **keys: str | None,
 ) -> None:
-    """Search PROBLEM's admissible plants and delays for the smallest epsilon at which a run diverges.
+    """Search PROBLEM's admissible plants, delays and noise for the smallest epsilon at which a run diverges.
 
     The result is evidence of how far epsilon cannot be raised. It certifies no smaller epsilon.
 
@@ -48,7 +50,7 @@ def command(
     """
     from certify.proving.checking import load_source
 
-    guard_files([source], [output])
+    guard_files([source], [destination])
     loaded = load_source(source, **keys)
     with progress("searching") as report:
         found = certify.falsify(
@@ -57,11 +59,11 @@ def command(
     for message in found.warnings:
         warn(message)
     replay = None
-    if found.witness is not None and output is not None:
+    if found.witness is not None and destination is not None:
         flags = _replay_flags(found.witness)
-        replay = f"certify simulate {shlex.quote(output)} {flags}"
+        replay = f"certify simulate {shlex.quote(destination)} {flags}"
         heading = f"A run that diverges. Replay it with certify simulate and {flags}"
-        write_text(output, render(found.witness.problem.to_dict(), output, heading))
+        write_text(destination, render(found.witness.problem.to_dict(), destination, heading))
     emit(as_json, found.to_dict() | {"replay": replay}, lambda: _describe(found, replay))
 
 
@@ -83,7 +85,9 @@ def _describe(found: Falsification, replay: str | None) -> str:
     elif run.problem.dimension <= _SHOWN_INPUTS:
         for index, row in enumerate(run.plant.hessian):
             rows.append(("" if index else "hessian", " ".join(f"{float(entry):10.4g}" for entry in row)))
-        rows.append(("first error", " ".join(f"{float(entry):10.4g}" for entry in run.plant.theta0)))
+        rows.append(("start", " ".join(f"{float(entry):10.4g}" for entry in run.plant.theta0)))
+        if run.plant.bends or run.plant.velocity or run.plant.q_rate:
+            rows.append(("and", "bends or drift, which -o saves"))
         rows.append(("q_star", to_text(run.plant.q_star)))
     ending = "the budget ran out" if found.timed_out else "it stopped gaining"
     rows += [

@@ -13,12 +13,17 @@ from .common import EXIT_STATUS, emit, guard_files, json_option, method_option, 
 
 @click.command("report", short_help="Write the audit report.")
 @click.option(
-    "-o", "--output", required=True, metavar="FILE", help="The report: a name that ends in .html or .md."
+    "-o",
+    "--output",
+    "destination",
+    required=True,
+    metavar="FILE",
+    help="The report: a name that ends in .html or .md.",
 )
 @method_option
 @json_option
 @problem_options
-def command(source: str | None, output: str, method: str, as_json: bool, **keys: Any) -> None:
+def command(source: str | None, destination: str, method: str, as_json: bool, **keys: Any) -> None:
     """Write a report for an auditor on PROBLEM, which may also be a certificate.
 
     A problem with an epsilon is checked; one without is solved. A failed check or a rejected certificate
@@ -30,11 +35,11 @@ def command(source: str | None, output: str, method: str, as_json: bool, **keys:
     """
     from certify.reporting.document import template_for
 
-    guard_files([source], [output])
-    template_for(output)
+    guard_files([source], [destination])
+    template_for(destination)
     with progress("reporting") as show:
         report = certify.report(source, method=method, progress=show, **keys)
-    report.save(output)
-    text = f"Wrote {output}. Its verdict: {report.verdict.replace('-', ' ')}."
-    emit(as_json, {"verdict": report.verdict, "file": output}, lambda: text)
+    report.save(destination)
+    text = f"Wrote {destination}. Its verdict: {report.verdict.replace('-', ' ')}."
+    emit(as_json, {"verdict": report.verdict, "file": destination}, lambda: text)
     click.get_current_context().exit(EXIT_STATUS[report.verdict])

@@ -10,6 +10,7 @@ import click
 
 import certify
 from certify.arithmetic.exact import text_up, to_text
+from certify.problems.units import distance, level
 from certify.proving.wording import duration
 
 from .common import columns, emit, guard_files, json_option, problem_options, progress, warn
@@ -18,7 +19,7 @@ if TYPE_CHECKING:
     from certify import Run
 
 
-@click.command("simulate", short_help="Run the loop once on a quadratic plant.")
+@click.command("simulate", short_help="Run the loop once, against the certified envelope.")
 @click.option(
     "--steps", default="1e6", show_default=True, metavar="N", help="The step at which the run ends."
 )
@@ -29,7 +30,16 @@ if TYPE_CHECKING:
     metavar="RULE",
     help="zero, max, random, worst (chosen at each step to raise the cost), a constant, or a trace file.",
 )
-@click.option("--seed", default="0", show_default=True, metavar="N", help="Seed of the random delay.")
+@click.option(
+    "--noise-rule",
+    default="worst",
+    show_default=True,
+    metavar="RULE",
+    help="zero, random or worst, within noise.",
+)
+@click.option(
+    "--seed", default="0", show_default=True, metavar="N", help="Seed of the random delay and noise."
+)
 @click.option("--csv", metavar="FILE", help="Write at most 2,000 samples of the error.")
 @click.option("--plot", metavar="FILE", help="Plot the error and the certified envelope (.png, .svg, .pdf).")
 @json_option
@@ -38,6 +48,7 @@ def command(
     source: str | None,
     steps: str,
     delay: str,
+    noise_rule: str,
     seed: str,
     csv: str | None,
     plot: str | None,
@@ -62,7 +73,15 @@ def command(
     epsilon = keys.pop("epsilon")
     loaded = load_source(source, **keys)
     with progress("simulating") as report:
-        run = certify.simulate(loaded, epsilon=epsilon, steps=steps, delay=delay, seed=seed, progress=report)
+        run = certify.simulate(
+            loaded,
+            epsilon=epsilon,
+            steps=steps,
+            delay=delay,
+            noise_rule=noise_rule,
+            seed=seed,
+            progress=report,
+        )
     for message in run.warnings:
         warn(message)
     if csv is not None:
@@ -78,12 +97,21 @@ def _describe(run: Run, written: list[str]) -> str:
     def when(step: int) -> str:
         return f"step {step:,}{duration(step, problem)}"
 
+    def size(error: float) -> str:
+        return (
+            distance(Fraction(error), problem, lambda x: f"{float(x):.4g}")
+            if error < 1e270
+            else f"{error:.4g}"
+        )
+
     if run.certificate is None:
         envelope = "none: this run is not certified"
     elif run.left_envelope_at is not None:
         envelope = f"LEFT at {when(run.left_envelope_at)}"
     else:
-        first, final = (text_up(Fraction(run.certificate.envelope(step))) for step in (0, run.steps))
+        first, final = (
+            distance(Fraction(run.certificate.envelope(step)), problem, text_up) for step in (0, run.steps)
+        )
         envelope = f"never left; it goes from {first} to {final} (method {run.certificate.method})"
     rows = [
         (
@@ -92,9 +120,10 @@ def _describe(run: Run, written: list[str]) -> str:
         ),
         ("plant", run.plant_description),
         ("delay", run.delay + (f", seed {run.seed}" if run.delay == "random" else "")),
-        ("first error", f"{run.samples[0].error:.4g}"),
-        ("peak error", f"{run.peak_error:.4g}"),
-        ("final error", f"{run.final_error:.4g}"),
+        *([("noise", f"{run.noise_rule}, within {level(problem.noise, problem)}")] if problem.noise else []),
+        ("first error", size(run.samples[0].error)),
+        ("peak error", size(run.peak_error)),
+        ("final error", size(run.final_error)),
         ("envelope", envelope),
     ]
     if problem.tolerance is not None:
@@ -106,7 +135,7 @@ def _describe(run: Run, written: list[str]) -> str:
         )
         if run.certificate is not None and run.certificate.steps_to_tolerance is not None:
             met += f"; certified from {when(run.certificate.steps_to_tolerance)} on"
-        rows.append(("tolerance", f"{to_text(problem.tolerance)}, {met}"))
+        rows.append(("tolerance", f"{distance(problem.tolerance, problem)}, {met}"))
     if written:
         rows.append(("wrote", ", ".join(written)))
     outcome = "diverged at" if run.diverged else "reached"

@@ -15,6 +15,7 @@ import click
 
 import certify
 from certify.arithmetic.exact import text_down, text_up
+from certify.certificates.certificate import AT
 from certify.errors import InputError
 from certify.problems.syntax import unique_keys
 
@@ -100,14 +101,15 @@ def _cells(row: SweepRow) -> list[str]:
     point = list(row.to_dict()["point"].values())
     if row.epsilon is None or row.sigma is None or row.steps_per_efold is None:
         return [*point, f"{row.verdict}: {row.reason}"]
-    notes = [f"ultimate bound {text_up(row.ultimate_bound)}"] if row.ultimate_bound else []
+    notes = [f"ultimate bound {text_up(row.ultimate_bound)}"] if row.ultimate_bound is not None else []
+    notes += ["for this epsilon alone"] * (row.scope == AT)
     if row.steps_to_tolerance is not None:
         notes.append(f"{text_up(Fraction(row.steps_to_tolerance))} steps to the tolerance")
     return [
         *point,
         text_down(row.epsilon),
         text_up(row.sigma),
-        text_up(row.steps_per_efold),
+        text_up(row.steps_per_efold) if row.ultimate_bound is None else "-",  # a ball has no rate
         str(row.method),
         ", ".join(notes),
     ]

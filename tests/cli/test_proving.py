@@ -54,7 +54,7 @@ def test_solve_then_verify(invoke, folder):
 
 def test_the_rate_is_never_shown_as_one(invoke):
     shown = invoke("solve problem.toml --method paper --max-delay 1000000").stdout
-    rate = Fraction(re.search(r"rate +1 − (\S+) per step", shown)[1])
+    rate = Fraction(re.search(r"rate .* 1 − (\S+) per step", shown)[1])
     exact = solved("paper", max_delay=10**6).epsilon * Fraction("0.005")
     assert exact * Fraction("0.999") < rate <= exact < 1e-20
 
@@ -124,7 +124,7 @@ def test_an_open_comparison_exits_with_3(invoke, monkeypatch):
         ("verify problem.toml", "problem.toml: "),
         ("report problem.toml -o report.pdf", "must end in"),
         ("tune problem.toml --max-dither 0.1", "missing: tolerance"),
-        ("tune problem.toml", "Missing option '--max-dither'"),
+        ("tune problem.toml", "missing: max_dither (--max-dither)"),
         ("sweep problem.toml --vary k", "KEY=VALUES"),
     ],
 )

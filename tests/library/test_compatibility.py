@@ -20,7 +20,7 @@ CERTIFICATES = sorted(FIXTURES.glob("format-*/*.json"))
 
 CLAIMS = (
     "epsilon sigma period steps_per_efold ultimate_bound steps_to_ultimate_bound steps_to_tolerance "
-    "epsilon_upper"
+    "epsilon_upper scope"
 )
 ARGUMENTS = {
     "init": "path",
@@ -30,7 +30,7 @@ ARGUMENTS = {
     "solve": "source method rtol overrides",
     "verify": "source",
     "tables": "simulate budget progress",
-    "simulate": "source steps epsilon delay seed plant envelope progress",
+    "simulate": "source steps epsilon delay noise_rule seed plant envelope progress",
     "falsify": "source budget seed fixed_plant delay progress",
     "tune": "source max_dither pin method progress overrides",
     "sweep": "source vary method executor in_flight overrides",
@@ -46,19 +46,20 @@ MEMBERS = {
     "Failure": "condition reason dominant_term passing_epsilon remedy to_dict",
     "Falsification": "epsilon witness fixed_plant runs timed_out warnings to_dict",
     "InputError": "",
-    "Plant": "hessian theta_star theta0 q_star to_dict",
+    "Plant": "hessian theta_star theta0 q_star bends bend_directions velocity q_rate swing to_dict",
     "Problem": "algorithm hessian sigma0 q0 delta_q max_delay amplitudes k lambda_ omega_h alpha0 epsilon "
-    "sigma sigma1 tolerance goal sample_time title simulation unbiased dimension period to_dict",
+    "sigma sigma1 tolerance goal sample_time title simulation unbiased dimension period to_dict "
+    "map third_derivative noise value_drift slope_drift scales lower upper inputs output",
     "Report": "verdict certificate save to_html to_markdown",
     "Result": f"{CLAIMS} problem verdict proved method certificate failure quantities conditions printed "
     "printed_epsilon alternative to_dict",
     "Run": "problem epsilon plant plant_description delay seed steps diverged final_error peak_error "
     "estimate last_above_tolerance certificate left_envelope left_envelope_at samples warnings to_dict "
-    "write_csv write_plot",
+    "write_csv write_plot noise_rule",
     "SweepRow": f"{CLAIMS} point verdict method reason to_dict",
     "TableRow": "algorithm max_delay table_sigma table_epsilon table_decay table_simulated_epsilon "
     "table_proved decay paper energy diverging_epsilon to_dict",
-    "Tuning": "problem result before binding reason proved save to_dict",
+    "Tuning": "problem result before binding reason reachable blame others proved save to_dict",
     "Verification": "verdict accepted reason checks certificate to_dict",
 }
 

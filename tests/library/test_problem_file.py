@@ -98,7 +98,7 @@ def test_a_file_reads_the_same_however_it_was_saved(load, text, way):
         ("k = 1\nk = 2", "'k' is given twice"),
         ("Max-Delay = 5", "'max_delay' is given twice"),
         ('algorithm = "classical"', "takes no lambda, omega_h"),
-        ('algorithm = "biased"', "algorithm must be unbiased or classical"),
+        ('algorithm = "biased"', "algorithm must be stepped, unbiased"),
         ("dimension = 3", "dimension is 3, but there are 2 amplitudes"),
         ("k = 1e999999999", "k is past the limits"),
         ("k = 1.1e30", "k is past the limits"),

@@ -47,9 +47,6 @@ class EnergyWitness:
             stairs += staircase(problem, epsilon, self.ladder)
         return partial(_bound, [(start, float(reach)) for start, reach in stairs], epsilon * problem.lambda_)
 
-    def contraction(self, certificate: Certificate) -> Fraction | None:
-        return certificate.epsilon * certificate.problem.lambda_ or None
-
 
 def _bound(stairs: Sequence[tuple[int, float]], rate: Fraction, step: int) -> float:
     return min(reach for start, reach in stairs if start <= step) * decay(rate, step)

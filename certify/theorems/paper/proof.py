@@ -42,13 +42,10 @@ class PaperWitness:
         return {"tangents": [to_text(point) for point in self.tangents]} if self.tangents else {}
 
     def envelope(self, certificate: Certificate) -> Callable[[int], float]:
-        wait = 0 if certificate.ultimate_bound is None else certificate.problem.max_delay
-        ball = float(certificate.ultimate_bound or 0)
-        return partial(_bound, float(certificate.sigma), ball, self.contraction(certificate), wait)
-
-    def contraction(self, certificate: Certificate) -> Fraction:
-        problem = certificate.problem
-        return certificate.epsilon * (problem.lambda_ or problem.k * problem.hessian[0])
+        problem, ball = certificate.problem, certificate.ultimate_bound
+        rate = certificate.epsilon * (problem.lambda_ or problem.k * problem.hessian[0])
+        wait = 0 if ball is None else problem.max_delay
+        return partial(_bound, float(certificate.sigma), float(ball or 0), rate, wait)
 
 
 def _bound(sigma: float, ball: float, rate: Fraction, wait: int, step: int) -> float:

@@ -43,7 +43,7 @@ def test_the_page_has_every_part_and_loads_nothing(report, certificate):
     assert re.findall(r"<h2>(\d)\.", page) == list("123456")
     assert page.count('src="data:image/png;base64,') == 3
     assert not re.search(r"""(src|href)="(?!data:)|url\(|@import|https?:""", page)
-    for phrase in ("exact arithmetic", "no noise", "never left the certified envelope", "certify verify"):
+    for phrase in ("arithmetic is exact", "no noise", "never left the certified envelope", "certify verify"):
         assert phrase in text_of(page)
     for condition in solved("energy", "unbiased", 1, title=TITLE, tolerance=0.01).conditions:
         assert f"<div>{condition.name}" in page

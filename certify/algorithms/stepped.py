@@ -1,0 +1,40 @@
+"""The stepped loop: it holds each probe until the delay has passed (proofs/loop.md).
+
+Its error falls geometrically to a ball that noise, bending and drift set (proofs/descent.md).
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+from .record import Algorithm, Probing
+
+
+def waves(step: int, period: int, delay: int, numbers: Any) -> tuple[Any, Any]:
+    """±1 for the input that is being probed. Only a hold's last reading has weight: ¼ of 2/a is 1/(2a)."""
+    hold = step % period // (delay + 1)
+    wave = (numbers == hold // 2 + 1) * (1.0 - 2 * (hold % 2))
+    return wave, wave * (0.25 if step % (delay + 1) == delay else 0.0)
+
+
+STEPPED = Algorithm(
+    name="stepped",
+    probing=Probing(
+        period=lambda n, delay, _: 2 * n * (delay + 1),
+        wait=lambda _: 0,
+        reach_square=lambda amplitudes: max(map(abs, amplitudes)) ** 2,
+        projects=True,
+        describe=lambda _, delay, *__: f"each input in turn, up and then down, {delay + 1:,} steps each way",
+        waves=waves,
+    ),
+    needs=(),
+    words=(
+        "It moves each input in turn one amplitude above its estimate θ̂, and then one below. It holds each "
+        "probe for D + 1 steps, and keeps the last reading. After the whole cycle it takes one gradient "
+        "step, and Π puts the estimate back at least one amplitude inside any limits:"
+    ),
+    formulas=(
+        r"G_i = \frac{y_i^{+} - y_i^{-}}{2 a_i}, \qquad "
+        r"\hat{\theta} \leftarrow \Pi(\hat{\theta} ± \varepsilon k\, G)",
+    ),
+)

@@ -1,0 +1,52 @@
+"""Distances, which the theory measures in scales, in the plant's own names and units."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from fractions import Fraction
+from typing import NamedTuple
+
+from ..arithmetic.exact import text_up, to_text
+from .names import Label
+from .problem import Problem, input_labels, scales
+
+_LISTED = 4  # the most inputs that a sentence names
+
+Rounding = Callable[[Fraction], str]
+
+
+class Ruler(NamedTuple):
+    """How to show a distance: of what, times which factor, and in which unit."""
+
+    what: str
+    factor: Fraction
+    unit: str
+
+
+def ruler(problem: Problem) -> Ruler:
+    """The plant's own unit, if all inputs share it and their scale. Else distances stay in scales."""
+    names = input_labels(problem)
+    what = ", ".join(label.name for label in names) if problem.inputs and len(names) <= _LISTED else ""
+    kinds = {(scale, label.unit) for scale, label in zip(scales(problem), names, strict=True)}
+    return Ruler(what, *kinds.pop()) if len(kinds) == 1 else Ruler(what, Fraction(1), "scales")
+
+
+def distance(value: Fraction, problem: Problem, rounded: Rounding = to_text, *, each: bool = False) -> str:
+    """A distance with its unit. With `each`, one in scales says too what it allows each input."""
+    _, factor, unit = ruler(problem)
+    text = Label("", unit).after(rounded(value * factor))
+    if not (each and unit == "scales" and value and problem.dimension <= _LISTED):
+        return text
+    pairs = zip(input_labels(problem), scales(problem), strict=True)
+    return f"{text} (so {', '.join(f'{x.after(text_up(value * scale))} in {x.name}' for x, scale in pairs)})"
+
+
+def level(value: Fraction, problem: Problem, rounded: Rounding = to_text) -> str:
+    """A value of the output, with its unit."""
+    return Label.of(problem.output or "").after(rounded(value))
+
+
+def per_input(problem: Problem, describe: Callable[[int, Label], str]) -> str:
+    """A phrase for each input, of which a long list keeps the first and the last."""
+    phrases = [describe(index, label) for index, label in enumerate(input_labels(problem))]
+    return ", ".join(phrases if len(phrases) <= _LISTED else [*phrases[:2], "…", phrases[-1]])

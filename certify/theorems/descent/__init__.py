@@ -1,0 +1,1 @@
+"""The descent theorem, for the stepped loop."""

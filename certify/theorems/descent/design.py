@@ -1,0 +1,75 @@
+"""The stepped controller with the smallest ball. As the rate does not depend on the amplitudes, it is the
+one with the fewest steps too."""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+from collections.abc import Collection
+from fractions import Fraction
+
+from ...arithmetic.exact import INPUT_EXPONENT, round_down
+from ...problems.problem import Problem, widths
+from ..inputs import Inputs
+from ..numbers import SMALL_BALL, search_numbers
+from .proof import best_step
+from .statement import Cycle
+
+_BOX_SHARE = Fraction(1, 4)  # of a side, at most: the estimate then still has the middle half of the box
+_LEAST = Fraction(1, 10**INPUT_EXPONENT)
+
+
+def design(base: Problem, pinned: Collection[str], max_dither: Fraction | None) -> Problem:
+    """The best step and amplitudes, but for those that are pinned."""
+    if "epsilon" not in pinned or base.epsilon is None:
+        base = base if "k" in pinned else dataclasses.replace(base, k=Fraction(1))
+        base = dataclasses.replace(base, epsilon=best_step(base))
+    elif "k" not in pinned:
+        gain = round_down(2 / (sum(base.hessian) * base.epsilon), 6)
+        base = dataclasses.replace(base, k=min(max(gain, _LEAST), 1 / _LEAST))
+    if "amplitudes" in pinned:
+        return base
+
+    caps = [side * _BOX_SHARE for side in widths(base) or ()] or [1 / _LEAST] * base.dimension
+    most = max_dither or 1 / _LEAST
+    if base.sigma1 is not None:
+        travel = base.slope_drift * base.period(1) / base.hessian[0]
+        most = min(most, room if (room := base.sigma1 - base.sigma0 - travel) > 0 else most)
+    caps = [min(cap, most) for cap in caps]
+
+    def sized(size: Fraction) -> Problem:
+        amplitudes = tuple(max(round_down(min(size, cap), 4), _LEAST) for cap in caps)
+        return dataclasses.replace(base, amplitudes=amplitudes)
+
+    sizes = [min(size, max(caps)) for size in _stationary_sizes(base)] or [max(caps)]
+    best = min(sizes, key=lambda size: _figures(sized(size))[0])
+    # A smaller probe widens the ball, but may be what lets ball and probe fit in the region.
+    shrunk = (sized(best * Fraction(0.98**power)) for power in range(120 if base.sigma1 else 1))
+    return next((problem for problem in shrunk if _figures(problem)[1]), sized(best))
+
+
+def _stationary_sizes(base: Problem) -> list[Fraction]:
+    """Where bias + error/a is least, for each of the two bounds on the bias; none if it falls for ever."""
+    linear, third = float(base.hessian[1] - base.hessian[0]) / 4, base.third_derivative
+    if base.map == "quadratic" or not linear or third == 0:
+        return []
+    error = float(base.noise + (base.max_delay + Fraction(1, 2)) * base.value_drift)
+    if error:
+        sizes = [math.sqrt(error / linear), *([math.cbrt(3 * error / third)] if third else [])]
+    else:  # no size is best, so take the largest whose ball is negligible
+        bias = float(SMALL_BALL * (base.tolerance or base.sigma0) * base.hessian[0]) / math.sqrt(
+            base.dimension
+        )
+        sizes = [max(bias / linear, math.sqrt(6 * bias / third) if third else 0)]
+    return [Fraction(size) for size in sizes]
+
+
+def _figures(problem: Problem) -> tuple[float, bool]:
+    """About ln Θ, and whether the ball and the probes seem to fit in the region."""
+    assert problem.epsilon is not None
+    with search_numbers(problem, problem.epsilon) as ar:
+        cycle = Cycle(Inputs(ar, problem), problem.epsilon)
+        if not cycle.contracts() or not (ball := cycle.ball()):
+            return -math.inf, True
+        room = None if problem.sigma1 is None else ar.of(problem.sigma1 - max(problem.amplitudes))
+        return float(ar.log(ball)), room is None or ball * ar.of(1 + 1e-9) < room

@@ -1,0 +1,157 @@
+"""Proved designs for one control law, and what stands in the way where there is none."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Callable, Collection
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+from ..arithmetic.exact import INPUT_EXPONENT, round_down, to_text
+from ..errors import InputError
+from ..problems.problem import Problem, dither_square, law, settles
+from ..proving.methods import check
+from ..theorems.catalog import theorems
+from ..theorems.numbers import SMALL_BALL
+from ..theorems.record import Designer, Estimator, Theorem
+from ..theorems.result import Result
+from .optimizer import Optimizer
+from .space import Space
+
+Progress = Callable[[float], None] | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Request:
+    """`base` holds the plant, the limits, and the values of the `pinned` keys."""
+
+    base: Problem
+    pinned: Collection[str]
+    max_dither: Fraction | None  # None only if the region limits the dither
+    method: str
+    progress: Progress = None
+
+    def changed(self, **keys: Any) -> Request:
+        """The same request for a problem with other keys."""
+        return dataclasses.replace(self, base=dataclasses.replace(self.base, **keys))
+
+    def allows(self, problem: Problem) -> bool:
+        """Whether a design's dither is within the limit."""
+        return self.max_dither is None or dither_square(problem) <= self.max_dither**2
+
+    @property
+    def theorems(self) -> list[Theorem]:
+        """Those that may prove a design, the most promising first."""
+        return [theorem for theorem in reversed(theorems(self.method)) if not theorem.uncovered(self.base)]
+
+
+def obstacle(request: Request) -> tuple[tuple[str, ...], str] | None:
+    """A limit that no design can meet, whatever the search does."""
+    base, pinned, exact = request.base, request.pinned, law(request.base).probing.projects
+    if not request.theorems:
+        failure = check(base, epsilon=1, method=request.method).failure
+        return (), failure.reason if failure else ""
+    for key in ("sigma", "sigma1"):
+        limit = getattr(base, key)
+        if limit is not None and (limit < base.sigma0 if exact and key == "sigma" else limit <= base.sigma0):
+            return (key,), f"{key} must exceed the first error, sigma0 = {to_text(base.sigma0)}"
+    if "amplitudes" in pinned and ("alpha0" in pinned or not law(base).fades):
+        if not request.allows(base):
+            limit = to_text(request.max_dither or Fraction(0))
+            return ("max_dither", "amplitudes"), f"the pinned amplitudes exceed max_dither = {limit}"
+        if not exact and base.sigma1 is not None and dither_square(base) >= (base.sigma1 - base.sigma0) ** 2:
+            return ("sigma1", "amplitudes"), "sigma0 and the pinned amplitudes together reach sigma1"
+    if "lambda" in pinned and "k" in pinned and base.lambda_ >= base.k * base.hessian[0]:
+        return ("k", "lambda"), "the pinned gains break lambda < k·H_m"
+    if "lambda" in pinned and "omega_h" in pinned and 2 * base.lambda_ >= base.omega_h:
+        return ("lambda", "omega_h"), "the pinned gains break 2·lambda < omega_h"
+    return None
+
+
+def design(request: Request, *, first_will_do: bool = False) -> Result | None:
+    """The proved design with the fewest steps to the tolerance or, without one, with the smallest ball."""
+    base = request.base
+    requests = [request]
+    if base.tolerance is not None and base.sigma0 < base.tolerance < (base.sigma or 2 * base.tolerance):
+        requests.insert(0, request.changed(sigma=base.tolerance))  # never leaving it takes no steps
+    for theorem in request.theorems:
+        if isinstance(theorem.tuning, Designer):
+            outcome = check(
+                theorem.tuning.design(base, request.pinned, request.max_dither), method=request.method
+            )
+            return outcome if outcome.proved else None
+    if base.tolerance is None:
+        return _smallest_ball(request)
+    found = (
+        _searched(each, theorem.tuning, first_will_do)
+        for each in requests
+        for theorem in request.theorems
+        if isinstance(theorem.tuning, Estimator)
+    )
+    return next(filter(None, found), None)
+
+
+def _smallest_ball(request: Request) -> Result | None:
+    """A slower loop always has a smaller ball, so stop at a negligible one."""
+    return design(request.changed(tolerance=SMALL_BALL * request.base.sigma0))
+
+
+def _searched(request: Request, estimator: Estimator, first_will_do: bool) -> Result | None:
+    space = Space(request.base, request.pinned, request.max_dither)
+    if (found := Optimizer(space, estimator, request.progress).run(first_will_do)) is None:
+        return None
+    for slower in (0,) if space.capped else (0, 0.002, 0.005, 0.01, 0.03, 0.1, 0.3, 1):
+        try:
+            problem = space.design(found.point, found.pace - slower)
+        except InputError:  # a gain is past the limits of a problem file
+            if not space.scales_gains:
+                return None
+            held = request.changed(k=_nearest_gain(space.draft(found.point, found.pace)))
+            return _searched(
+                dataclasses.replace(held, pinned={*request.pinned, "k"}), estimator, first_will_do
+            )
+        if request.allows(problem) and (outcome := check(problem, method=request.method)).proved:
+            return outcome
+    return None
+
+
+def _nearest_gain(draft: Problem) -> Fraction:
+    """A short k near the draft's, with which k and the rates, which go as kH_m, fit in a problem file."""
+    most, room, soft = Fraction(10**INPUT_EXPONENT), 1000, draft.hessian[0]
+    k = min(max(draft.k, room / (most * soft)), most / (room * soft))
+    return round_down(min(max(k, 1 / most), most), 3)
+
+
+def in_the_way(request: Request) -> tuple[str, ...]:
+    """The limits and pins of which any one, if it were lifted, would let a design through."""
+    base, request = request.base, dataclasses.replace(request, progress=None)
+    trials = {
+        key: dataclasses.replace(request, pinned={*request.pinned} - {key}) for key in sorted(request.pinned)
+    }
+    far = min(10**6 * base.sigma0, Fraction(10**INPUT_EXPONENT))
+    needs_region = base.slope_drift or base.lower is not None or request.max_dither is None
+    looser = {"sigma": None, "sigma1": far if needs_region else None} | (
+        {"tolerance": far} if settles(base) else {}
+    )
+    trials |= {
+        key: request.changed(**{key: x}) for key, x in looser.items() if getattr(base, key) is not None
+    }
+    if request.max_dither is not None:
+        trials["max_dither"] = dataclasses.replace(
+            request, max_dither=max(10 * request.max_dither, base.sigma0)
+        )
+    return tuple(key for key, trial in trials.items() if design(trial, first_will_do=True))
+
+
+def reached(outcome: Result, limit: Fraction | None) -> tuple[str, ...]:
+    """The limits that a design comes within 2% of."""
+    problem, near = outcome.problem, Fraction(98, 100)
+    rise = (outcome.sigma or problem.sigma0) - problem.sigma0
+    tests = {
+        "max_dither": limit and dither_square(problem) >= (near * limit) ** 2,
+        "sigma": problem.sigma and rise >= near * (problem.sigma - problem.sigma0),
+        "sigma1": problem.sigma1
+        and dither_square(problem) >= max(near * (problem.sigma1 - problem.sigma0) - rise, Fraction(0)) ** 2,
+    }
+    return tuple(key for key, near_it in tests.items() if near_it)
