@@ -1,4 +1,4 @@
-"""The unbiased loop: a filter, and a dither that fades, so that the error goes to zero."""
+"""The unbiased loop: a filter, and a dither that fades, to zero or to a floor. The error fades with it."""
 
 from .record import Algorithm
 from .sinusoid import SINUSOID, WORDS
@@ -6,7 +6,7 @@ from .sinusoid import SINUSOID, WORDS
 UNBIASED = Algorithm(
     name="unbiased",
     probing=SINUSOID,
-    keys=("lambda", "omega_h", "alpha0"),
+    keys=("lambda", "omega_h", "alpha0", "alpha_min"),
     needs=("delta_q", "k", "lambda", "omega_h"),
     words=WORDS,
     formulas=(
@@ -14,6 +14,6 @@ UNBIASED = Algorithm(
         r"\hat{\theta}_i(j+1) = \hat{\theta}_i(j) ± \frac{2\varepsilon k}{\alpha(j)\, a_i} "
         r"\sin(2\pi i j/T)\, (y(j) - \eta(j))",
         r"\eta(j+1) = \eta(j) + \varepsilon\omega_h (y(j) - \eta(j)), \qquad "
-        r"\alpha(j) = \alpha_0 (1 - \varepsilon\lambda)^j",
+        r"\alpha(j) = \mathrm{max}(\alpha_0 (1 - \varepsilon\lambda)^j, \alpha_{\mathrm{min}})",
     ),
 )

@@ -78,7 +78,11 @@ class Controller:
             raise InputError(f"resolution must not be negative, but is {self._resolution}")
 
         self._sign = cost_sign(problem)
-        self._alpha0 = float(problem.alpha0)
+        self._alpha0, self._alpha_min = float(problem.alpha0), float(problem.alpha_min or _LEAST_ALPHA)
+        # A resolution within the problem's own noise is certified, so it calls for no floor.
+        self._excess = (
+            None if self._resolution is None else self._resolution * (self._resolution > problem.noise)
+        )
         self._law, amplitudes = law(problem), np.array(problem.amplitudes, dtype=float)
         self._wait = self._law.probing.wait(problem.max_delay)
         self._stride = self._gains.period if self._law.probing.projects else 1  # between two moves
@@ -222,10 +226,10 @@ class Controller:
     def _foresee_floor(self, certificate: Certificate) -> None:
         """Warn now if the resolution will end the certificate's cover before its tolerance is due."""
         tolerance = self._problem.tolerance
-        if not (self._resolution and tolerance and self._law.fades and tolerance < certificate.sigma):
+        if not (self._excess and tolerance and self._law.fades and tolerance < certificate.sigma):
             return
         needed = self._noise_allowed * (self._alpha0 * float(tolerance / certificate.sigma)) ** 2
-        if self._resolution > needed:
+        if self._excess > needed:
             warnings.warn(
                 f"with a resolution of {self._resolution:g} the dither reaches its floor, and the "
                 f"certificate's cover ends, before the tolerance is due. That needs about "
@@ -250,7 +254,7 @@ class Controller:
         """Set α and the sines from the step number alone, so that no error builds up."""
         decayed = step if self._floor_step is None else self._floor_step
         self._step = step
-        self._alpha: float = max(self._alpha0 * math.exp(decayed * self._gains.log_decay), _LEAST_ALPHA)
+        self._alpha: float = max(self._alpha0 * math.exp(decayed * self._gains.log_decay), self._alpha_min)
         self._wave, self._weight = self._gains.waves(step)
 
     def _adapt(self, measurement: float) -> None:
@@ -279,10 +283,10 @@ class Controller:
         scaled = self._estimate / self._scales
         square = float(scaled.dot(scaled))
         noise = _ROUNDING * (abs(self._eta) + self._alpha * self._dither_slope * math.sqrt(square))
-        if self._resolution is None:  # terms of the map's formula may be far larger than their sum
+        if self._excess is None:  # terms of the map's formula may be far larger than their sum
             noise += _ROUNDING * (self._level + self._stiffest * square)
         else:
-            noise += self._resolution
+            noise += self._excess
         return self._alpha <= _LEAST_ALPHA or noise >= self._noise_allowed * self._alpha**2
 
 

@@ -48,6 +48,7 @@ class Law(NamedTuple):
     adaptation: float
     filter_gain: float
     log2_decay: float
+    log2_floor: float  # of α/α₀
 
 
 class State(NamedTuple):
@@ -125,13 +126,13 @@ def advance(
     n, window, squares = len(unrolled) or len(hessian), history.shape[1] - 1, leg.squares
     v, high, low, g = scalars[FILTER], scalars[HIGH], scalars[LOW], scalars[SCALE]
     decay, place, done = 2.0**law.log2_decay, (leg.start - leg.first) % window, 0
-    opposed, drifted = leg.worst, 0.0
+    opposed, drifted, floor = leg.worst, 0.0, 2.0 ** (law.log2_floor + leg.shift)
     if rough is not None:
         opposed, drifted = opposed or rough.hostile, _drifted(leg.start, rough.swing)
     while done < len(squares):
         step = leg.start + done
         if (step - leg.first) % _REFRESH == 0:
-            power = step * law.log2_decay
+            power = max(step * law.log2_decay, law.log2_floor)
             g = math.ldexp(2.0 ** (power - math.floor(power)), math.floor(power) + leg.shift)
             for i in range(n):
                 angle = law.turn * ((i + 1) * (step % law.period) % law.period)
@@ -214,6 +215,8 @@ def advance(
                 square += (vectors[ERROR, i] - vectors[TARGET, i] - drifted * vectors[VELOCITY, i]) ** 2
         v += law.filter_gain * passed
         g *= decay
+        if rough is not None:
+            g = max(g, floor)
         place = place + 1 if place + 1 < window else 0
         squares[done] = square
         done += 1

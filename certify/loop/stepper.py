@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from ..algorithms.step import probe
 from ..errors import InputError
-from ..problems.problem import Problem, cost_sign, dither_square, law
+from ..problems.problem import Problem, cost_sign, dither_square, floor_share, law
 from . import kernel
 from .bowl import ALONG, DISTANCE, Bowl
 from .delays import Delay
@@ -97,6 +97,7 @@ class Stepper:
             adaptation=gains.adaptation,
             filter_gain=gains.filter,
             log2_decay=gains.log_decay / _LN2,
+            log2_floor=math.log2(floor_share(problem)) if problem.alpha_min else -math.inf,
         )
         n, unit = problem.dimension, self._alpha0
         padding = max(0, kernel.UNROLLED - n)
@@ -104,7 +105,12 @@ class Stepper:
         self._bends = bowl.bends.copy()
         self._bends[:, DISTANCE:ALONG] /= unit
         self._rough = bool(
-            probing.projects or problem.noise or problem.lower or len(bowl.bends) or bowl.drifts
+            probing.projects
+            or problem.noise
+            or problem.lower
+            or problem.alpha_min
+            or len(bowl.bends)
+            or bowl.drifts
         )
 
         vectors = np.zeros((kernel.DIRECTION + 1, n + padding))
@@ -148,7 +154,7 @@ class Stepper:
         delays, rng = delay.chunks(self.step, size), np.random.default_rng([delay.seed, 1])
         unrolled = (0,) * kernel.UNROLLED if len(self._hessian) == kernel.UNROLLED and not self._rough else ()
         while self.step < self._steps and not self.diverged:
-            if (lag := math.floor(-self.step * log2_decay) - self._shift) >= 16:
+            if (lag := math.floor(-max(self.step * log2_decay, self._law.log2_floor)) - self._shift) >= 16:
                 self._rescale(lag)
             squares = buffer[: self._steps - self.step]
             stretch = Stretch(self.step + 1, squares, math.log(self._alpha0) - self._shift * _LN2)

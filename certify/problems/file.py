@@ -22,7 +22,7 @@ from .values import MAX_DIMENSION, choice, vector
 ProblemSource: TypeAlias = Problem | Mapping[str, Any] | FilePath | None
 
 KEYS = {
-    "algorithm": '"stepped", "unbiased" or "classical"; tune can choose',
+    "algorithm": '"stepped", "unbiased", "classical" or "washout"; tune can choose',
     "hessian": "H_m, H_M: the Hessian's eigenvalues lie between them",
     "sigma0": "bound on the first error |theta(0) - theta*|",
     "q0": "guess of the extremum value Q*",
@@ -31,8 +31,9 @@ KEYS = {
     "amplitudes": "dither amplitudes a_i, one for each input",
     "k": "adaptation gain",
     "lambda": "unbiased only: decay rate of the dither and of the error",
-    "omega_h": "unbiased only: corner of the high-pass filter",
+    "omega_h": "unbiased and washout: corner of the high-pass filter",
     "alpha0": "unbiased only: first scale of the dither",
+    "alpha_min": "unbiased only: the floor of that scale; noise and drift need one",
     "epsilon": "the step to check or simulate",
     "sigma": "the largest error to allow; without it, chosen for you",
     "sigma1": "the bounds on the map hold only within this distance of theta*",
@@ -76,6 +77,7 @@ EXAMPLE: Mapping[str, Any] = {
     },
 }
 _SUGGESTED: Mapping[str, object] = {
+    "alpha_min": "0.2",
     "epsilon": "1e-7",
     "sigma": "2",
     "sigma1": "4",

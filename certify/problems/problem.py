@@ -36,7 +36,7 @@ class Problem:
     A loop that does not take them has `lambda_ = omega_h = 0` and `alpha0 = 1`.
     """
 
-    algorithm: Literal["unbiased", "classical", "stepped"]
+    algorithm: Literal["unbiased", "classical", "stepped", "washout"]
     hessian: tuple[Fraction, Fraction]
     sigma0: Fraction = _ABSENT
     q0: Fraction = Fraction(0)
@@ -47,6 +47,7 @@ class Problem:
     lambda_: Fraction = Fraction(0)
     omega_h: Fraction = Fraction(0)
     alpha0: Fraction = Fraction(1)
+    alpha_min: Fraction | None = None
     epsilon: Fraction | None = None
     sigma: Fraction | None = None
     sigma1: Fraction | None = None
@@ -126,13 +127,19 @@ class Problem:
             settle(self, "sigma0", diameter(box))
         if missing := [key for key in ("sigma0", *own.needs) if getattr(self, field_name(key)) is None]:
             raise InputError(f"missing: {', '.join(missing)}, which the {self.algorithm} algorithm needs")
-        for key in ("sigma0", "k", *own.keys):
+        if self.alpha_min is not None:
+            if "alpha_min" not in own.keys:
+                raise InputError(foreign_key(own, "alpha_min"))
+            settle(self, "alpha_min", positive(self.alpha_min, "alpha_min"))
+        for key in ("sigma0", "k", *(key for key in _NEUTRAL if key in own.keys)):
             settle(self, field_name(key), positive(getattr(self, field_name(key)), key))
-        for key in OWN_KEYS:
+        for key in _NEUTRAL:
             if key not in own.keys:
                 if to_fraction(getattr(self, field_name(key)), key) != _NEUTRAL[key]:
                     raise InputError(foreign_key(own, key))
                 settle(self, field_name(key), Fraction(_NEUTRAL[key]))
+        if self.alpha_min is not None and self.alpha_min > self.alpha0:
+            raise InputError("alpha_min is the floor to which the dither fades, so it must not exceed alpha0")
         settle(self, "q0", to_fraction(self.q0, "q0"))
         if self.delta_q is not None:
             settle(self, "delta_q", not_negative(self.delta_q, "delta_q"))
@@ -208,7 +215,12 @@ def law(problem: Problem) -> Algorithm:
 
 def settles(problem: Problem) -> bool:
     """Whether the loop's claim is a ball. If not, its error fades to zero with its dither."""
-    return not law(problem).fades
+    return floor_share(problem) > 0
+
+
+def floor_share(problem: Problem) -> Fraction:
+    """α_min/α₀: the share of its first size that the dither keeps for ever."""
+    return (problem.alpha_min or 0) / problem.alpha0 if law(problem).fades else Fraction(1)
 
 
 def dither_square(problem: Problem) -> Fraction:

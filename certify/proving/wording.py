@@ -146,8 +146,7 @@ def figures(certificate: Certificate) -> list[tuple[str, str]]:
         rows.append(
             (
                 "rate",
-                f"the bound falls by the factor 1 − "
-                f"{text_down(certificate.epsilon * problem.lambda_)} per step",
+                f"1 − {text_down(certificate.epsilon * problem.lambda_)} per step, of the bound",
             )
         )
         rows.append(("per e-fold", f"{steps(certificate.steps_per_efold, problem)}, of the bound"))

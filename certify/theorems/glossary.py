@@ -32,15 +32,16 @@ class Words:
     symbols: Mapping[str, tuple[str, str]]  # (LaTeX, meaning); a `#` takes the point of evaluation
     margin: Callable[[Ledger], Mapping[str, Interval]]  # the terms of the tightest main condition
     margin_is: str  # what they add up to
+    ball: Callable[[Ledger], Mapping[str, Interval]] | None = None  # those of the ultimate bound, if others
 
     def symbol(self, name: str, at: str = "") -> str:
         """The LaTeX of a name, at a point such as "_low"."""
         point = "" if not at else "^{+}" if at == "_next" else rf"_{{\mathrm{{{at[1:]}}}}}"
         return self.symbols[name][0].replace("#", point)
 
-    def shares(self, ledger: Ledger) -> dict[str, float]:
+    def shares(self, ledger: Ledger, *, of_ball: bool = False) -> dict[str, float]:
         """How the terms divide up the margin, the largest first. They add up to 1."""
-        terms = self.margin(ledger)
+        terms = (self.ball if of_ball and self.ball else self.margin)(ledger)
         total = sum(terms.values(), ledger.of(0))
         if not ledger.less(ledger.of(0), total):
             return {}

@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import Generic
 
 from ..arithmetic.base import Arithmetic, N
-from ..problems.problem import Problem, law, widths
+from ..problems.problem import Problem, field_name, law, widths
 
 
 class Inputs(Generic[N]):
@@ -24,16 +24,12 @@ class Inputs(Generic[N]):
             self.q0, self.delta_q = ar.given("q0", abs(problem.q0)), ar.given("delta_q", problem.delta_q)
         self.k = ar.given("k", problem.k)
         self.amplitudes = [ar.of(abs(a)) for a in problem.amplitudes]
-        if law(problem).fades:
-            self.lam = ar.given("lambda", problem.lambda_)
-            self.omega = ar.given("omega_h", problem.omega_h)
-            self.alpha0 = ar.given("alpha0", problem.alpha0)
-        else:
-            self.lam, self.omega, self.alpha0 = ar.of(0), ar.of(0), ar.of(1)
+        self.lam, self.omega = self.optional("lambda"), self.optional("omega_h")
+        self.alpha0 = ar.given("alpha0", problem.alpha0) if law(problem).fades else ar.of(1)
 
     def optional(self, key: str) -> N:
         """A key whose default is zero. As that, it drops out of a typeset formula."""
-        value = getattr(self.problem, key)
+        value = getattr(self.problem, field_name(key))
         return self.ar.given(key, value) if value else self.ar.of(0)
 
     def norms(self) -> tuple[N, N]:

@@ -32,7 +32,7 @@ def search_numbers(problem: Problem, epsilon: Fraction | None = None, rtol: floa
         p.omega_h,
         p.alpha0,
     ]
-    sizes += [limit for limit in (p.sigma, p.sigma1, p.tolerance, p.third_derivative) if limit]
+    sizes += [limit for limit in (p.sigma, p.sigma1, p.tolerance, p.third_derivative, p.alpha_min) if limit]
     faint = [p.noise, p.value_drift, p.slope_drift]  # only ever added, so they may be far smaller
     gaps = [1 - p.lambda_ / (p.k * p.hessian[0]), 1 - 2 * p.lambda_ / (p.omega_h or 1)]
     if p.sigma is not None:

@@ -6,10 +6,10 @@ import dataclasses
 from fractions import Fraction
 from typing import Any
 
-from ..arithmetic.exact import count_up, round_down, round_up, text_down
+from ..arithmetic.exact import count_up, round_down, round_up, to_text
 from ..arithmetic.intervals import Interval, Intervals
 from ..arithmetic.ledger import Ledger, decide
-from ..certificates.certificate import Certificate, Witness, bare
+from ..certificates.certificate import UP_TO, Certificate, Witness, bare
 from ..problems.problem import Problem, settles
 from .glossary import Words
 from .result import Argument, Failure, Result
@@ -32,7 +32,7 @@ def certificate(
     **claims: Any,
 ) -> Certificate:
     """The certificate of a proof. What follows from ε and σ alone is added to the method's own claims."""
-    rate = epsilon * (problem.lambda_ if not settles(problem) else problem.k * problem.hessian[0])
+    rate = epsilon * (problem.k * problem.hessian[0] if settles(problem) else problem.lambda_)
     efold = round_up(max(1 / rate, claims.pop("steps_per_efold", 0)), 10)
     if problem.tolerance is not None and sigma <= problem.tolerance:
         claims["steps_to_tolerance"] = 0
@@ -107,11 +107,12 @@ def with_advice(words: Words, failed: Result, largest: Result) -> Result:
     failure = failed.failure
     if failure is None or largest.certificate is None or failed.epsilon is None:
         return failed
-    epsilon = round_down(largest.certificate.epsilon, 4)
-    if epsilon >= failed.epsilon:
+    epsilon = largest.certificate.epsilon
+    if largest.certificate.scope == UP_TO and (epsilon := round_down(epsilon, 4)) >= failed.epsilon:
         return failed
     term = failure.dominant_term or next(iter(words.shares(replay(largest))), None)
-    remedy = f"Lower epsilon to {text_down(epsilon)}, which is proved. {failure.remedy}".strip()
+    change = "Lower" if epsilon < failed.epsilon else "Raise"
+    remedy = f"{change} epsilon to {to_text(epsilon)}, which is proved. {failure.remedy}".strip()
     advice = dataclasses.replace(failure, passing_epsilon=epsilon, dominant_term=term, remedy=remedy)
     return dataclasses.replace(failed, failure=advice)
 

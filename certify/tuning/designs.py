@@ -8,7 +8,9 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from ..arithmetic.exact import INPUT_EXPONENT, round_down, to_text
+from ..arithmetic.exact import INPUT_EXPONENT, round_down, round_up, to_text
+from ..arithmetic.floats import from_log, log_of
+from ..arithmetic.scalar import last_passing
 from ..errors import InputError
 from ..problems.problem import Problem, dither_square, law, settles
 from ..proving.methods import check
@@ -16,10 +18,12 @@ from ..theorems.catalog import theorems
 from ..theorems.numbers import SMALL_BALL
 from ..theorems.record import Designer, Estimator, Theorem
 from ..theorems.result import Result
-from .optimizer import Optimizer
+from .optimizer import Optimizer, Point, is_rough
 from .space import Space
 
 Progress = Callable[[float], None] | None
+
+_WIDEST_BALL = 7  # in e-folds above σ₀
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -93,13 +97,41 @@ def design(request: Request, *, first_will_do: bool = False) -> Result | None:
 
 
 def _smallest_ball(request: Request) -> Result | None:
-    """A slower loop always has a smaller ball, so stop at a negligible one."""
-    return design(request.changed(tolerance=SMALL_BALL * request.base.sigma0))
+    """About the smallest: the steps to a ball grow without bound as it nears the least there is.
+
+    Where every ball can be reached, it stops at a negligible one.
+    """
+    negligible = SMALL_BALL * request.base.sigma0
+    estimator = request.theorems[0].tuning
+    if not is_rough(request.base) or not isinstance(estimator, Estimator):
+        return design(request.changed(tolerance=negligible))
+
+    def aimed(x: float) -> Request:
+        return request.changed(tolerance=round_up(request.base.sigma0 * from_log(-x), 3))
+
+    start = None
+
+    def within_reach(x: float) -> bool:
+        nonlocal start
+        space = Space(aimed(x).base, request.pinned, request.max_dither)
+        reached, point = Optimizer(space, estimator, request.progress).relax(start, confirm=False)
+        start = point if reached else start
+        return reached
+
+    deepest = last_passing(within_reach, 0, -_WIDEST_BALL, -log_of(SMALL_BALL), 0.03, 1)
+    if deepest is None:
+        return None
+    found = (_searched(aimed(deepest - more), estimator, False, start) for more in (0.05, 0.15, 0.4, 1))
+    return next(filter(None, found), None)
 
 
-def _searched(request: Request, estimator: Estimator, first_will_do: bool) -> Result | None:
+def _searched(
+    request: Request, estimator: Estimator, first_will_do: bool, start: Point | None = None
+) -> Result | None:
     space = Space(request.base, request.pinned, request.max_dither)
-    if (found := Optimizer(space, estimator, request.progress).run(first_will_do)) is None:
+    optimizer = Optimizer(space, estimator, request.progress)
+    optimizer.start = start
+    if (found := optimizer.run(first_will_do)) is None:
         return None
     for slower in (0,) if space.capped else (0, 0.002, 0.005, 0.01, 0.03, 0.1, 0.3, 1):
         try:

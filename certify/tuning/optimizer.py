@@ -20,6 +20,20 @@ _LEAST_PACE = -1500
 _HOPELESS = 1e6  # a finite stand-in for infinity, which Nelder–Mead cannot subtract
 
 
+_ROUGH_ROUNDS = 4
+_WORTH_A_ROUND = 0.03  # in ln steps
+_EASY = -0.02  # the strain from which a design has room to fall at some rate
+
+
+class _Found(Exception):
+    """Ends a descent."""
+
+
+def is_rough(problem: Problem) -> bool:
+    """Whether the plant has noise, bending or drift."""
+    return bool(problem.noise or problem.value_drift or problem.map == "smooth")
+
+
 class Choice(NamedTuple):
     """A design that seems to be provable, and the logarithm of its steps to the tolerance."""
 
@@ -48,12 +62,15 @@ class Optimizer:
     def __init__(self, space: Space, estimator: Estimator, progress: Callable[[float], None] | None) -> None:
         self.space, self.estimator, self.progress = space, estimator, progress
         self.best: Choice | None = None
+        self.start: Point | None = None  # where the search on a real plant begins, if not at the axes' starts
         self._pace, self._trials = -5.0, 0
         self._hints: Sequence[float] = ()
 
     def run(self, first_will_do: bool = False) -> Choice | None:
         """The best choice found, or with `first_will_do` any."""
         space = self.space
+        if is_rough(space.base):
+            return self._run_rough(first_will_do)
         point = self._start()
         if point is None or (first_will_do and self.best is not None):
             return self.best
@@ -69,6 +86,59 @@ class Optimizer:
             start = {**self.best.point, "pace": self.best.pace - 0.3}
             self._descend(lambda at: self._cost(at, at.get("pace", 0)), start, axes)
         return self.best
+
+    def _run_rough(self, first_will_do: bool) -> Choice | None:
+        """On a real plant a design can be too slow, or its dither too small. First find any that passes."""
+        self.relax(self.start)
+        if self.best is None or first_will_do:
+            return self.best
+        for _ in range(_ROUGH_ROUNDS):  # Nelder–Mead stalls against a wall, and a new simplex frees it
+            cost, start = self.best.cost, {**self.best.point, "pace": self.best.pace}
+            self._descend(lambda at: self._cost(at, at.get("pace", 0)), start, self._all_axes())
+            if cost - self.best.cost < _WORTH_A_ROUND:
+                break
+        return self.best
+
+    def _all_axes(self) -> dict[str, Axis]:
+        return self.space.axes | ({} if self.space.capped else {"pace": Axis(-12, -0.5, _LEAST_PACE, 0)})
+
+    def relax(self, start: Point | None, *, confirm: bool = True) -> tuple[bool, Point]:
+        """Lower the strain until a design seems provable: whether one does, and the point reached.
+
+        With `confirm`, the theorem's own search must agree, and that design becomes `best`.
+        """
+        axes, measure = self._all_axes(), self.estimator.strain
+        assert measure is not None, "a theorem that covers a real plant has a strain"
+        least, point = math.inf, start or {name: axis.start for name, axis in axes.items()}
+
+        def strain(at: Point) -> float:
+            nonlocal least, point
+            problem = self.space.draft(at, at.get("pace", 0))
+            assert problem.epsilon is not None
+            with search_numbers(problem, problem.epsilon, 1e-3) as ar:
+                try:
+                    value = measure(ar, problem, problem.epsilon)
+                except (ArithmeticError, ValueError):
+                    return math.inf
+            if value < least:
+                least, point = value, at
+                if value < _EASY and (not confirm or self._cost(at, at.get("pace", 0)) < math.inf):
+                    raise _Found
+            return value
+
+        try:
+            for reach in (6, 2, 1, 1):
+                before = least
+                wide = {
+                    name: axis._replace(stride=axis.stride * (1 if name == "tilt" else reach))
+                    for name, axis in axes.items()
+                }
+                self._descend(strain, point, wide)
+                if before - least < _WORTH_A_ROUND / 10:
+                    break
+        except _Found:
+            return True, point
+        return False, point
 
     def _better_hints(self, choice: Choice) -> Sequence[float]:
         problem = self.space.draft(choice.point, choice.pace)

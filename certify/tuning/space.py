@@ -19,7 +19,7 @@ from ..arithmetic.floats import from_log, log_of
 from ..problems.problem import Problem, dither_square, law
 
 GAINS = ("k", "lambda", "omega_h")
-CONTROLLER_KEYS = ("epsilon", *GAINS, "alpha0", "amplitudes")
+CONTROLLER_KEYS = ("epsilon", *GAINS, "alpha0", "alpha_min", "amplitudes")
 
 _DELAY_FREE_STEP = Fraction(1, 100)  # with no delay the period is fixed, so any ε serves
 
@@ -51,9 +51,13 @@ class Space:
         if law(base).fades and not ("k" in pinned and "lambda" in pinned):
             self.axes["fading"] = Axis(-0.7, 0.7, -60, 4)  # logit of λ/(kH_m)
         if law(base).filters and not ("omega_h" in pinned and ("k" in pinned or "lambda" in pinned)):
-            self.axes["filter"] = Axis(0, -1, -4, 30)  # ln(ω_h/λ − 2)
+            self.axes["filter"] = Axis(
+                0, -1, -4 if law(base).fades else -20, 30
+            )  # ln(ω_h/λ − 2); with no λ, ln(ω_h/(kH_m))
         if "amplitudes" not in pinned or (law(base).fades and "alpha0" not in pinned):
             self.axes["size"] = Axis(start, -0.4, -140, 0)  # ln(|α₀a| / the most allowed)
+        if base.alpha_min is not None and "alpha_min" not in pinned:
+            self.axes["floor"] = Axis(-0.3, -0.7, -60, 0)  # ln(α_min/α₀)
         if "amplitudes" not in pinned and base.dimension > 1:
             self.axes["tilt"] = Axis(0, -0.1, -1, 1)  # a_i goes as i^tilt
 
@@ -73,7 +77,7 @@ class Space:
                 values[key] = (
                     round_up(value, 3)
                     if key == "omega_h"
-                    else round_down(value, 4 if key in ("epsilon", "alpha0") else 3)
+                    else round_down(value, 4 if key in ("epsilon", "alpha0", "alpha_min") else 3)
                 )
         return dataclasses.replace(self.base, **values)
 
@@ -87,7 +91,21 @@ class Space:
                 epsilon = Fraction(1, round(from_log(point["period"])) ** 2)
             k = from_log(pace) / (epsilon * base.hessian[1])  # pace is ln(εkH_M)
         values = {"epsilon": epsilon, "k": k, **self._dither(point)}
-        return values | self._rates(point, k) if law(base).filters else values
+        if "floor" in point:
+            values["alpha_min"] = values.get("alpha0", base.alpha0) * from_log(point["floor"])
+        elif base.alpha_min is not None and "alpha0" in values and "alpha0" not in pinned:
+            values["alpha0"] = max(values["alpha0"], base.alpha_min)
+        if law(base).fades:
+            return values | self._rates(point, k)
+        return values | self._corner(point, k) if law(base).filters else values
+
+    def _corner(self, point: Mapping[str, float], k: Fraction) -> dict[str, Fraction]:
+        """The filter of a loop whose dither does not fade."""
+        base = self.base
+        ratio = from_log(point.get("filter", 0)) * base.hessian[0]
+        if "omega_h" not in self.pinned:
+            return {"omega_h": k * ratio}
+        return {} if "k" in self.pinned else {"k": base.omega_h / ratio}
 
     def _rates(self, point: Mapping[str, float], k: Fraction) -> dict[str, Fraction]:
         base, pinned, soft = self.base, self.pinned, self.base.hessian[0]

@@ -10,7 +10,7 @@ from fractions import Fraction
 from typing import Any
 
 from ..algorithms.catalog import ALGORITHMS, OWN_KEYS
-from ..arithmetic.exact import Number, round_up, text_up
+from ..arithmetic.exact import Number, round_up, text_up, to_fraction
 from ..errors import InputError
 from ..problems.file import ProblemSource, dimension, from_keys, gather_keys, keys_for
 from ..problems.problem import foreign_key, law, settles
@@ -22,6 +22,7 @@ from ..theorems.catalog import THEOREMS, theorems
 from ..theorems.result import Result
 from ..theorems.verdicts import replay
 from .designs import Progress, Request, design, in_the_way, obstacle, reached
+from .optimizer import is_rough
 from .outcome import Tuning
 from .space import CONTROLLER_KEYS
 
@@ -113,6 +114,10 @@ def _tune(
     if (size := dimension(keys)) is None:
         raise InputError("missing: dimension, the number of inputs (or amplitudes, one for each)")
     filler = {"amplitudes": [_TINY if "lower" in keys else 1] * size, "k": 1, "lambda": 1, "omega_h": 1}
+    if "alpha_min" not in keys and any(
+        to_fraction(keys.get(key, 0), key) for key in ("noise", "value_drift")
+    ):
+        filler["alpha_min"] = keys.get("alpha0", 1)  # these need a floor
     base = from_keys(keys_for(keys["algorithm"], filler) | dict(keys))
     if base.tolerance is None and not settles(base):
         raise InputError("missing: tolerance, how near to the optimum the loop must get")
@@ -120,7 +125,8 @@ def _tune(
 
     before = None
     if {"amplitudes", *law(base).needs} <= keys.keys():
-        before = check(base, method=method) if base.epsilon is not None else largest(base, method)
+        own = from_keys(keys)
+        before = check(own, method=method) if own.epsilon is not None else largest(own, method)
     if blocked := obstacle(request):
         return _refusal(before, *blocked)
     found = [design(request)]
@@ -155,8 +161,11 @@ def _why_not(request: Request, before: Result | None, explain: bool) -> Tuning:
         limits = {"sigma": base.sigma, "sigma1": base.sigma1, "max_dither": request.max_dither}
         binding = (*sorted(request.pinned), *(key for key, value in limits.items() if value))
         reason += f" within these together: {', '.join(binding) or 'lower, upper'}"
-    real = base.noise or base.value_drift or base.map == "smooth"
-    nearest = design(request.changed(tolerance=None)) if base.tolerance and real and settles(base) else None
+    nearest = (
+        design(request.changed(tolerance=None))
+        if base.tolerance and is_rough(base) and settles(base)
+        else None
+    )
     if nearest is None or nearest.ultimate_bound is None or nearest.ultimate_bound < (base.tolerance or 0):
         return _refusal(before, binding, reason)
     blame, reachable = _blame(nearest), round_up(nearest.ultimate_bound, 4)
@@ -173,7 +182,7 @@ def _blame(result: Result) -> dict[str, float]:
     """How the plant's own faults divide up what they add to a ball, the largest first."""
     words = THEOREMS[result.method].words
     causes: defaultdict[str, float] = defaultdict(float)
-    for term, share in words.shares(replay(result)).items():
+    for term, share in words.shares(replay(result), of_ball=True).items():
         if cause := words.terms[term].cause:
             causes[cause] += share
     return {cause: causes[cause] / sum(causes.values()) for cause in sorted(causes, key=lambda x: -causes[x])}

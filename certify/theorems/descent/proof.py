@@ -10,7 +10,7 @@ from functools import partial
 from typing import Any
 
 from ...arithmetic.base import Arithmetic, N
-from ...arithmetic.exact import count_up, round_down, round_up, to_text
+from ...arithmetic.exact import count_up, round_down, round_up
 from ...arithmetic.intervals import Intervals
 from ...arithmetic.ledger import PRECISIONS, Ledger, decide
 from ...certificates.certificate import AT, Certificate, bare, decay
@@ -142,9 +142,4 @@ def solve(problem: Problem, rtol: Fraction) -> Result:
 def check(problem: Problem, epsilon: Fraction) -> Result:
     """The verdict at ε. A failure names the best step, if that is proved."""
     outcome = prove(problem, epsilon)
-    if outcome.failure is None or (best := solve(problem, Fraction(0)).epsilon) is None:
-        return outcome
-    remedy = f"{'Lower' if best < epsilon else 'Raise'} epsilon to {to_text(best)}, which is proved."
-    return dataclasses.replace(
-        outcome, failure=dataclasses.replace(outcome.failure, passing_epsilon=best, remedy=remedy)
-    )
+    return outcome if outcome.proved else verdicts.with_advice(WORDS, outcome, solve(problem, Fraction(0)))

@@ -7,9 +7,7 @@ from ...arithmetic.ledger import Ledger
 from ..glossary import CONDITIONS, SYMBOLS, WIDEN, Entry, Words
 
 _CONDITIONS = {
-    "contraction": Entry(
-        "one gradient step must not overshoot", "Lower epsilon or k until epsilon·k·H_M < 2."
-    ),
+    "contraction": Entry("one gradient step must not overshoot", "It needs epsilon·k·H_M < 2."),
     "ball_room": Entry("the ultimate bound must cover the optimum's motion"),
     "ball": Entry("the ultimate bound must cover the error of the differences too"),
     "overshoot": Entry("sigma must cover the first error and the ultimate bound"),

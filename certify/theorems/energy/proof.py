@@ -13,8 +13,8 @@ from ...arithmetic.base import Arithmetic, N
 from ...arithmetic.exact import MAX_DIGITS, count_up, round_down, round_up, to_text
 from ...arithmetic.intervals import Interval, Intervals, Undecided
 from ...arithmetic.ledger import Ledger, decide
-from ...certificates.certificate import Certificate, decay
-from ...problems.problem import Problem, settles
+from ...certificates.certificate import AT, UP_TO, Certificate, decay
+from ...problems.problem import Problem, floor_share, settles
 from .. import verdicts
 from ..inputs import Inputs, limit_conditions
 from ..numbers import search_numbers
@@ -45,11 +45,17 @@ class EnergyWitness:
         problem, epsilon, stairs = certificate.problem, certificate.epsilon, [(0, certificate.sigma)]
         if certificate.ultimate_bound is not None:
             stairs += staircase(problem, epsilon, self.ladder)
-        return partial(_bound, [(start, float(reach)) for start, reach in stairs], epsilon * problem.lambda_)
+        floats = [(start, float(reach)) for start, reach in stairs]
+        return partial(_bound, floats, epsilon * problem.lambda_, float(floor_share(problem)))
 
 
-def _bound(stairs: Sequence[tuple[int, float]], rate: Fraction, step: int) -> float:
-    return min(reach for start, reach in stairs if start <= step) * decay(rate, step)
+def _bound(stairs: Sequence[tuple[int, float]], rate: Fraction, floor: float, step: int) -> float:
+    return min(reach for start, reach in stairs if start <= step) * max(decay(rate, step), floor)
+
+
+def every_smaller(problem: Problem) -> bool:
+    """With drift, a slower loop tracks worse and a longer period sees more of it."""
+    return not problem.value_drift
 
 
 def restate(claimed: Certificate) -> Argument:
@@ -83,7 +89,7 @@ def _claim(
     ar.require("overshoot", reach, ar.given("sigma", sigma), strict=False)
     limit_conditions(Inputs(exact, problem), sigma)
     if settles(problem):
-        ultimate = ar.let("ultimate_bound", stages[-1].reach)
+        ultimate = ar.let("ultimate_bound", stages[-1].reach * ar.of(floor_share(problem)))
         if problem.tolerance is not None:
             ar.require("tolerance", ultimate, ar.given("tolerance", problem.tolerance))
 
@@ -107,7 +113,14 @@ def prove(problem: Problem, epsilon: Fraction, ladder: Ladder[Fraction] | None) 
     if ladder is not None and sigma is not None and ledger.verdict == "proved":
         claims = {} if not settles(problem) else _settling(ledger, problem, epsilon, stages, sigma)
         certificate = verdicts.certificate(
-            ledger, problem, WORDS, epsilon, sigma, EnergyWitness(ladder), **claims
+            ledger,
+            problem,
+            WORDS,
+            epsilon,
+            sigma,
+            EnergyWitness(ladder),
+            scope=UP_TO if every_smaller(problem) else AT,
+            **claims,
         )
     argument = partial(argue, problem, epsilon, ladder, sigma)
     return verdicts.result(problem, WORDS, epsilon, sigma, ledger, argument, certificate)
@@ -141,23 +154,31 @@ def _steps(
 def _settling(
     ar: Intervals, problem: Problem, epsilon: Fraction, stages: Sequence[Stage[Interval]], sigma: Fraction
 ) -> dict[str, Any]:
-    """The classical loop's claims."""
-    steps = _steps(problem, epsilon, stages)
-    claims: dict[str, Any] = {"steps_to_ultimate_bound": steps[-1][0], "ultimate_bound": steps[-1][1]}
-    claims["steps_per_efold"] = max(
-        (
-            verdicts.top((end - problem.max_delay) / (1 + ar.log(ar.of(sigma) / stage.reach)))
-            for stage, (end, _) in zip(stages, steps[1:], strict=False)
-        ),
-        default=0,
-    )
-    if problem.tolerance is not None:
-        claims["steps_to_tolerance"] = next(start for start, bound in steps if bound <= problem.tolerance)
+    """The claims of a loop that settles in a ball. proofs/energy-bound.md derives them."""
+    steps, floor, rate = _steps(problem, epsilon, stages), floor_share(problem), epsilon * problem.lambda_
+
+    def faded(start: int, ratio: Fraction) -> int:
+        """A step from `start` on by which the dither has shrunk by this ratio."""
+        return start if ratio <= 1 else max(start, count_up(verdicts.top(ar.log(ar.of(ratio))) / rate))
+
+    efolds = [
+        verdicts.top((end - problem.max_delay) / (1 + ar.log(ar.of(sigma) / stage.reach)))
+        for stage, (end, _) in zip(stages, steps[1:], strict=False)
+    ]
+    claims: dict[str, Any] = {
+        "steps_to_ultimate_bound": faded(steps[-1][0], 1 / floor),
+        "ultimate_bound": steps[-1][1] * floor,
+        "steps_per_efold": max([*efolds, 1 / rate if floor < 1 else 0]),
+    }
+    if (limit := problem.tolerance) is not None:
+        claims["steps_to_tolerance"] = min(
+            faded(start, x / limit) for start, x in steps if x * floor <= limit
+        )
     return claims
 
 
 def staircase(problem: Problem, epsilon: Fraction, ladder: Ladder[Fraction]) -> list[tuple[int, Fraction]]:
-    """The envelope of a classical certificate: (from this step on, this bound)."""
+    """The envelope of a loop that settles, its fading aside: (from this step on, this bound)."""
     _, stages = decide(lambda ledger: argue(problem, epsilon, ladder, None, ledger, ledger.exact))
     return [] if stages is None else _steps(problem, epsilon, stages)
 

@@ -10,21 +10,16 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from ...arithmetic.exact import round_down, round_up
-from ...arithmetic.floats import Floats, from_log
+from ...arithmetic.floats import Floats, from_log, log_of
 from ...arithmetic.scalar import last_passing
-from ...problems.problem import Problem, law, settles
+from ...problems.problem import Problem, floor_share, law, settles
 from ..inputs import Inputs
 from ..numbers import LOG_LEAST_EPSILON, efolds, sigma_limit
-from .statement import Ladder, Rung, Step, Window, duration, premises
+from .ladders import HEADROOM, SAFETY, Builder, Goal
+from .statement import Ladder, Rung, Step, Window, duration, is_ideal, premises
 
-MAX_RUNGS = 400
-MAX_UNBIASED_RUNGS = 40
-LOWEST_LEVEL = Fraction(1, 10**150)  # far below any tolerance; further down, witnesses pass the file's limits
-# Rates are measured against the best possible one, 2(kH_m − λ).
-LEAST_PULL = 1e-4  # a classical loop must be pulled inward this hard, or it is bounded but never settles
-TIMELY_PULL = 0.01  # and this hard on its way to a tolerance: the last 1% of ε is not worth the wait
-WORTH_FALLING = 0.12  # below this, further rungs cost more steps than they shrink the ultimate bound
-KEPT_RATE = 0.6  # a rung is as long as it can be while it keeps this share of its best rate
+_VANISHING = Fraction(1, 10**100)
+_STRIDE = 0.4  # in ln ε, where drift leaves only a band of steps
 
 
 class Plan(NamedTuple):
@@ -52,16 +47,17 @@ class EnergySearch:
         self.ar, self.problem = ar, problem
         self.p = p = Inputs(ar, problem)
         self.limit = sigma_limit(ar, problem)
-        self.tolerance = (
-            None if not settles(problem) or problem.tolerance is None else ar.of(problem.tolerance)
-        )
         self.best_rate = 2 * (p.k * p.h_min - p.lam)
-        self.zero, self.safety, self.headroom = ar.of(0), ar.of(1e-6), ar.of(1 + 1e-4)
+        self.safety, self.headroom = ar.of(SAFETY), ar.of(HEADROOM)
 
     def step(self, epsilon: Fraction) -> Step[Any] | None:
         """The constants at ε, if the premises hold."""
         step = Step(self.p, epsilon) if premises(self.p, epsilon) else None
         return step if step and step.defined else None
+
+    def builder(self, step: Step[Any]) -> Builder:
+        """What builds ladders at one ε."""
+        return Builder(self.ar, step, lambda windows: self._within_limit(windows) is not None)
 
     def plan(self, epsilon: Fraction, lift: float, settle: bool = False) -> Plan | None:
         """A ladder that seems to prove ε. With `settle` it falls as far as it usefully can."""
@@ -70,11 +66,7 @@ class EnergySearch:
             if step is None:
                 return None
             level = self._first_level(step, lift)
-            windows = (
-                self._filter_ladder(step, level)
-                if not settles(self.problem)
-                else self._fall(step, level, settle)
-            )
+            windows = self.builder(step).ladder(level, Goal.SETTLE if settle else Goal.PASS)
             return self._within_limit(windows) if windows else None
         except ArithmeticError:
             return None
@@ -110,6 +102,13 @@ class EnergySearch:
         search.limit = None
         return search
 
+    def _band(self, lift: float) -> tuple[float, float] | None:
+        """With drift a small ε fails too. The first ln ε, and a first level, with a ladder."""
+        problem = self.problem
+        top = min(0.0, -log_of(problem.k * problem.hessian[1]))
+        tries = ((top - _STRIDE * i, lift + more) for more in (0, 1, 3, 6, 12) for i in range(150))
+        return next(((x, tried) for x, tried in tries if self.plan(_short(x), tried)), None)
+
     def _climb(self, lift: float) -> Edge | None:
         """The edge at the best first level near this one."""
 
@@ -120,7 +119,10 @@ class EnergySearch:
             return -math.inf if x is None else x
 
         leap, rough = 1.0, 4e-3
-        if (best := edge(-12, 2, rough)) == -math.inf:
+        if (found := self._band(lift) if self.problem.value_drift else (-12.0, lift)) is None:
+            return None
+        start, lift = found
+        if (best := edge(start, _STRIDE if self.problem.value_drift else 2, rough)) == -math.inf:
             return None
         finest = 0.1 if self.limit is None else 0.01  # the peak is flat, unless a limit cuts it off
         while leap > finest and best < 0:  # move the first level while that lets ε grow
@@ -152,14 +154,24 @@ class EnergySearch:
         if not settles(self.problem):
             return efolds(self.ar, max(window.reach(plan.radius) for window in windows), self.problem) / p.lam
         falls = (duration(window.step, window.rung, below.rung.level) for window, below in pairwise(windows))
-        return sum(falls, self.ar.of(epsilon) * p.delay) + 1 / (100 * self.best_rate)
+        time = sum(falls, self.ar.of(epsilon) * p.delay) + 1 / (100 * self.best_rate)
+        if floor_share(self.problem) < 1:
+            time = max(time, efolds(self.ar, windows[-1].reach(plan.radius), self.problem) / p.lam)
+        return time
 
     def natural_lift(self) -> float:
-        """A first level no lower than the dither's energy and the unknown offset, near which ε peaks."""
+        """A first level no lower than the dither's energy and the unknown offset, near which ε peaks.
+
+        Its gradient is also twice the error that bending and noise leave however small ε is.
+        """
         p, ar = self.p, self.ar
         offset = p.delta_q if law(self.problem).filters else p.q0 + p.delta_q
         dither = p.h_max * p.alpha0**2 * ar.total(p.amplitudes, lambda _, a: a**2) / 2
-        return max(0.0, float(ar.log((offset + dither) / (p.h_max * p.sigma0**2 / 2))))
+        level = offset + dither
+        if not is_ideal(self.problem) and (step := self.step(_VANISHING / (1 + self.problem.k))):
+            window = Window(step, Rung(*[ar.of(0)] * 5), ar.of(0), ar.of(0))
+            level = max(level, 2 * (p.alpha0 * (window.bending + step.beta * step.noise)) ** 2 / p.h_min)
+        return max(0.0, float(ar.log(level / (p.h_max * p.sigma0**2 / 2))))
 
     def tighten(self, plan: Plan) -> Plan:
         """The same ladder with about the smallest radius that it can hold."""
@@ -186,15 +198,11 @@ class EnergySearch:
         if step is None or last is None:
             return None
         level = self._first_level(step, edge.lift)
-        windows = (
-            self._filter_ladder(step, level)
-            if not settles(self.problem)
-            else self._fall(step, level, True, False)
-        )
+        windows = self.builder(step).ladder(level, Goal.SHOW)
         if not windows:  # the edge's own ladder then shows how far ε is past it
             first, *others = (window.rung for window in last.windows)
             rungs = (first._replace(level=max(level, first.level)), *others)
-            windows = [Window(step, rung, rung.signal) for rung in rungs]
+            windows = [Window(step, rung, rung.signal, step.offset) for rung in rungs]
         radius = self._widest_radius(windows)
         return Plan(windows, radius if radius is not None and radius > step.start else None)
 
@@ -210,119 +218,6 @@ class EnergySearch:
     def _first_level(self, step: Step[Any], lift: float) -> Any:
         return step.least_level * self.ar.exp(lift) * (1 + self.safety)
 
-    def _close(
-        self, step: Step[Any], level: Any, entry: Any, past: Any, floor: Any
-    ) -> tuple[Window[Any], bool]:
-        """Raise a rung's witnesses until each is above what it implies. Returns whether that worked."""
-        unbiased, up, sure = law(self.problem).filters, self.headroom, 1 + self.safety
-        ceiling = self.ar.max(entry, level / 10**9) * up if unbiased else self.zero
-        rung = Rung(level, self.zero, ceiling, level + step.offset, self.zero)
-        for _ in range(60):
-            window = Window(step, rung, self.ar.max(past, rung.signal))
-            if window.loop_gain(window.high) * sure >= 1:
-                break
-            remainder, signal, rate = window.remainder(window.high), window.signal(), self.zero
-            if unbiased:
-                if floor < level and (rate := self._rate(window, floor)) <= 0:
-                    break
-                ceiling = window.ceiling(
-                    entry, duration(step, rung._replace(rate=rate), floor) if rate else None
-                )
-            if (
-                remainder * sure < rung.remainder
-                and signal * sure < rung.signal
-                and ceiling * sure <= rung.ceiling
-            ):
-                window.rung = rung._replace(rate=rate)
-                return window, self._rate(window, floor) > 0
-            if window.error(window.high, remainder) > window.high and rung.remainder:
-                break
-            rung = Rung(level, self.zero, ceiling * up, signal * up * up, remainder * up * up)
-        return window, False
-
-    def _rate(self, window: Window[Any], floor: Any) -> Any:
-        """The fastest fall toward `floor` that the window's bounds allow; not positive if there is none."""
-        low = window.low(floor)
-        if low <= 0:
-            return self.zero
-        rates = []
-        for at, gradient in (("_low", low), ("_soft", window.soft()), ("_high", window.high)):
-            error, cost = window.descent(gradient, at)
-            rates.append((gradient - error) / cost)
-        return min(rates) - window.step.fading - self.safety * self.best_rate
-
-    def _floor(self, window: Window[Any], rate: Any, longest: float) -> Any:
-        """The lowest next level, at most e^longest below this one, toward which the fall is still brisk."""
-        brisk, level = rate * self.ar.of(KEPT_RATE), window.rung.level
-        x = last_passing(
-            lambda x: self._rate(window, level * self.ar.exp(-math.exp(x))) >= brisk,
-            math.log(min(longest, float(rate / self.best_rate))),
-            -9,
-            math.log(longest),
-            0.2,
-            0.4,
-        )
-        return None if x is None else level * self.ar.exp(-math.exp(x))
-
-    def _filter_ladder(self, step: Step[Any], level: Any) -> list[Window[Any]] | None:
-        """Unbiased loop: fall until the filter has nowhere left to rise.
-
-        A longer fall leaves a lower ceiling, and so less ripple. It goes on while that may bring σ within
-        its limit. If it cannot, the result is a ladder that is outside the limit.
-        """
-        windows: list[Window[Any]] = []
-        entry, past, found = step.offset, self.zero, None
-        while len(windows) < MAX_UNBIASED_RUNGS:
-            window, closed = self._close(step, level, entry, past, level)
-            if closed:
-                found = [*windows, window]
-                if self._within_limit(found) or window.rung.ceiling < entry * self.ar.of(1.01):
-                    break
-            if found and windows and not self._within_limit(windows):
-                break
-            brief = level * (1 - self.safety)  # a rung so short that the filter barely moves
-            window, closed = self._close(step, level, entry, past, brief)
-            floor = self._floor(window, window.rung.rate, 0.4) if closed else None
-            if floor is None:
-                break
-            window, closed = self._close(step, level, entry, past, floor)
-            if not closed:
-                break
-            windows.append(window)
-            level, entry, past = floor, window.rung.ceiling, max(past, window.rung.signal)
-        return found
-
-    def _fall(
-        self, step: Step[Any], level: Any, settle: bool, insist: bool = True
-    ) -> list[Window[Any]] | None:
-        """Classical loop: fall to the tolerance, and with `settle` on to the ultimate bound."""
-        windows: list[Window[Any]] = []
-        top, past, before = level, self.zero, 0.0
-        least = LEAST_PULL if self.tolerance is None else TIMELY_PULL
-        while True:
-            window, closed = self._close(step, level, self.zero, past, level)
-            if not closed:
-                return None
-            windows.append(window)
-            rate = self._rate(window, level)
-            pull, outside = float(rate / self.best_rate), self._outside(window)
-            if insist and pull < least and level == top:
-                return None
-            worthwhile = (pull > before or pull > WORTH_FALLING) and level > LOWEST_LEVEL
-            if not outside and not (settle and worthwhile):
-                return windows
-            floor = self._floor(window, rate, max(2.0, float(self.ar.log(top / level)) / 8))
-            if floor is None or pull < least or len(windows) == MAX_RUNGS:
-                return None if outside and insist else windows
-            if outside:  # put a rung right where the tolerance is met
-                room = self.tolerance - (window.reach(None) - window.ball())
-                floor = max(floor, self.p.h_min * room**2 / 2 / self.headroom) if room > 0 else floor
-            window.rung = window.rung._replace(rate=self._rate(window, floor))
-            level, past, before = floor, max(past, window.rung.signal), pull
-
-    def _outside(self, window: Window[Any]) -> bool:
-        return self.tolerance is not None and window.reach(None) * (1 + self.safety) > self.tolerance
-
     def _widest_radius(self, windows: Sequence[Window[Any]]) -> Any:
         """The largest radius that keeps σ within the limit; None if the levels alone do."""
         if self.limit is None:
@@ -331,7 +226,7 @@ class EnergySearch:
             return None
         step = windows[0].step
         room = self.limit / (self.p.alpha0 * step.stretch) - step.start
-        swing = max(2 * window.ripple + window.rung.remainder for window in wide)
+        swing = max(window.swing() for window in wide)
         return step.start + room * (1 - self.safety) - swing
 
     def _within_limit(self, windows: Sequence[Window[Any]]) -> Plan | None:

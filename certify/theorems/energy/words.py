@@ -35,6 +35,20 @@ _TERMS = {
     "half_step": Entry("the half step by which the ripple lags", "Larger amplitudes also help."),
     "own_motion": Entry("the estimate's motion along the gradient within a period", RIPPLE),
     "curvature": Entry("the estimate's motion, seen through the map's curvature", RIPPLE),
+    "bending": Entry(
+        "the change of curvature across the dither",
+        "Smaller amplitudes, or a bound on third_derivative, help.",
+        "curvature",
+    ),
+    "noise": Entry(
+        "the noise of the readings", "Larger amplitudes, a higher alpha_min or a finer meter help.", "noise"
+    ),
+    "drift": Entry(
+        "the drift of the map's value within a period",
+        "Larger amplitudes, or a shorter period, help.",
+        "drift",
+    ),
+    "chase": Entry("keeping pace with the drifting optimum", "A larger k helps.", "drift"),
     "pace": Entry("keeping pace with the fading dither", "A smaller lambda also helps."),
 }
 
@@ -50,6 +64,20 @@ _SYMBOLS = {
     "offset": ("q", "bounds the output's unknown offset"),
     "fading": (r"\mu", "the rate at which the dither's energy fades"),
     "memory": (r"\tau_h", "the filter's memory"),
+    "alpha_min": (r"\alpha_{\mathrm{min}}", "the floor of the dither's scale"),
+    "scaled_noise": ("o_n", "the noise, in the scale of the smallest dither"),
+    "wander": ("o_d", "the drift of a reading within a period, as a root mean square"),
+    "disturbance": (r"o_\infty", "bounds noise and drift together"),
+    "shift": (r"\gamma_d", "the drift of the gradient in a period"),
+    "leak": ("I_0", "how fast noise and drift can move the filter's error"),
+    "trough": (r"q_\infty", "how far they can keep it below zero"),
+    "first_offset": ("q_1", "bounds the filter's error from below, on the first rung"),
+    "bending": ("P_b", "what a smooth map's bending adds to the error"),
+    "sag": ("K_b#", "what it takes from the fall of the energy"),
+    "chase": (r"\chi", "the rate at which the drift raises the energy"),
+    "kept": (r"\vartheta", "the share of its past that the filter keeps over the rung"),
+    "next_ceiling": ("w_{+}", "bounds the filter's error where the next rung starts"),
+    "next_offset": ("q_{+}", "bounds it there from below"),
     "radius": (r"\bar{x}", "witness: bounds the scaled error at the start of a period"),
     "level": (r"\bar{V}", "witness: the rung's energy level"),
     "floor": (r"\bar{V}_{\mathrm{next}}", "the next rung's level; on the last rung, its own"),
@@ -57,7 +85,7 @@ _SYMBOLS = {
     "ceiling": ("w", "witness: bounds the filter's error"),
     "entry_ceiling": (r"w_{-}", "the ceiling of the rung before"),
     "signal": ("U", "witness: bounds the demodulated signal"),
-    "past_signal": (r"\hat{U}", "the largest signal bound so far"),
+    "past_signal": (r"\hat{U}", "the largest signal bound that a delay can reach back to"),
     "remainder_bound": ("E", "witness: bounds the motion within a period, its ripple aside"),
     "constant": ("U_0", "bounds the signal's constant part"),
     "ripple": (r"\rho", "bounds the ripple"),
@@ -88,7 +116,7 @@ _SYMBOLS = {
 def _margin(ledger: Ledger) -> dict[str, Interval]:
     points = [(c.rung, c.name.removeprefix("descent"), c) for c in ledger.conditions if c.rung]
     points = [(rung, at, c) for rung, at, c in points if c.name == "descent" + at]
-    if (0, "fading") not in ledger.values:  # a classical loop's lower rungs limit its ball, not its step
+    if (0, "fading") not in ledger.values:  # a constant dither's lower rungs limit its ball, not its step
         points = [point for point in points if point[0] == 1]
     if not points:
         return {}
@@ -98,8 +126,13 @@ def _margin(ledger: Ledger) -> dict[str, Interval]:
         return not condition.holds, used.lower() or Fraction(0)
 
     rung, at, _ = max(points, key=lambda point: strain(*point))
-    pace = ledger.values[rung, "cost" + at] * ledger.values.get((0, "fading"), 0)
-    return {**ledger.terms[rung, "error" + at], "pace": pace}
+    return _terms(ledger, rung, at)
+
+
+def _terms(ledger: Ledger, rung: int, at: str) -> dict[str, Interval]:
+    rates = {"pace": ledger.values.get((0, "fading"), 0), "chase": ledger.values.get((rung, "chase"), 0)}
+    cost = ledger.values[rung, "cost" + at]
+    return {**ledger.terms[rung, "error" + at], **{name: cost * rate for name, rate in rates.items()}}
 
 
 WORDS = Words(
@@ -111,5 +144,6 @@ WORDS = Words(
     terms=TERMS | _TERMS,
     symbols=SYMBOLS | _SYMBOLS,
     margin=_margin,
+    ball=lambda ledger: _terms(ledger, max(c.rung for c in ledger.conditions), "_low"),
     margin_is="what the gradient must outweigh: in the condition where they weigh most",
 )
