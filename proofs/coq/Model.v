@@ -1,0 +1,218 @@
+(** The model: what a certificate means. This is the one page to trust, and it holds definitions only.
+    It is proofs/loop.md, and "What it claims" of docs/certificate.md, in Coq's words.
+
+    Inputs are in scales, and the map is a cost: to maximize, read -Q, -q0 and -y. *)
+
+From Coq Require Import Reals ZArith.
+Open Scope R_scope.
+
+(** * Vectors. Only the entries 0 .. n-1 count. *)
+
+Definition vec := nat -> R.
+Definition mat := nat -> nat -> R.
+
+Fixpoint sum (n : nat) (f : nat -> R) : R := match n with O => 0 | S m => sum m f + f m end.
+Definition dot n (x y : vec) : R := sum n (fun l => x l * y l).
+Definition norm n (x : vec) : R := sqrt (dot n x x).
+Definition sub (x y : vec) : vec := fun l => x l - y l.
+Definition dist n (x y : vec) : R := norm n (sub x y).
+Definition times n (H : mat) (x : vec) : vec := fun l => dot n (H l) x.
+Definition between (x y : vec) (t : R) : vec := fun l => x l + t * (y l - x l).
+
+(** [f'] is the derivative of [f] on [0, 1], taken from inside at the two ends. *)
+Definition has_slope (f f' : R -> R) : Prop :=
+  forall t, 0 <= t <= 1 -> forall e, 0 < e -> exists d, 0 < d /\
+  forall u, 0 <= u <= 1 -> Rabs (u - t) < d -> Rabs (f u - f t - f' t * (u - t)) <= e * Rabs (u - t).
+
+(** What holds of an optional key, if it is given. *)
+Definition if_given {A} (key : option A) (fact : A -> Prop) : Prop :=
+  match key with Some x => fact x | None => True end.
+
+(** * The problem: the keys of its file *)
+
+Inductive law :=
+| Stepped
+| Classical
+| Washout (omega_h : R)
+| Unbiased (lambda omega_h alpha0 alpha_min : R). (* alpha_min is 0 if there is no floor *)
+
+Record problem := {
+  algorithm : law;
+  inputs : nat; (* n *)
+  amplitude : vec;
+  gain : R; (* k *)
+  max_delay : nat; (* D *)
+  h_min : R;
+  h_max : R;
+  quadratic : bool;
+  third_derivative : option R;
+  noise : R;
+  value_drift : R;
+  slope_drift : R;
+  sigma0 : R;
+  sigma1 : option R;
+  q0 : R;
+  delta_q : option R;
+  box : option (vec * vec); (* lower, upper *)
+  sigma_limit : option R }.
+
+(** At each step: a map, its two derivatives, and its optimum. *)
+Record plant := {
+  Q : nat -> vec -> R;
+  gradient : nat -> vec -> vec;
+  hessian : nat -> vec -> mat;
+  optimum : nat -> vec }.
+
+(** The step counts are real numbers, as a certificate writes them. *)
+Record claims := {
+  epsilon : R;
+  every_smaller : bool; (* the scope *)
+  sigma : R;
+  period : Z;
+  steps_per_efold : R;
+  ultimate_bound : option R;
+  steps_to_ultimate_bound : option R;
+  tolerance_and_steps : option (R * R) }.
+
+Section Meaning.
+Variable p : problem.
+Notation n := (inputs p).
+Notation D := (max_delay p).
+Notation a := (amplitude p).
+
+(** * The plant *)
+
+Definition in_box (margin x : vec) : Prop :=
+  if_given (box p) (fun '(lower, upper) => forall l, (l < n)%nat -> lower l + margin l <= x l <= upper l - margin l).
+Definition in_limits : vec -> Prop := in_box (fun _ => 0).
+
+(** The set K, over which the optimum is the best point. *)
+Definition in_K (x : vec) : Prop :=
+  match algorithm p with Stepped => in_box (fun l => Rabs (a l)) x | _ => True end.
+
+Definition near (m : plant) j (x : vec) : Prop := if_given (sigma1 p) (fun s => dist n x (optimum m j) <= s).
+Definition in_region m j x : Prop := near m j x /\ in_limits x.
+
+(** Each line is a row of the table in proofs/loop.md. Nothing is assumed outside the region. *)
+Record admissible_at (m : plant) (j : nat) : Prop := {
+  is_gradient : forall x y, in_region m j x -> in_region m j y ->
+    has_slope (fun t => Q m j (between x y t)) (fun t => dot n (gradient m j (between x y t)) (sub y x));
+  is_hessian : forall x y w, in_region m j x -> in_region m j y ->
+    has_slope (fun t => dot n w (gradient m j (between x y t)))
+              (fun t => dot n w (times n (hessian m j (between x y t)) (sub y x)));
+  symmetric : forall x i l, in_region m j x -> (i < n)%nat -> (l < n)%nat -> hessian m j x i l = hessian m j x l i;
+  curvature : forall x w, in_region m j x ->
+    h_min p * dot n w w <= dot n w (times n (hessian m j x) w) <= h_max p * dot n w w;
+  constant_curvature : quadratic p = true -> forall x y i l, in_region m j x -> in_region m j y ->
+    (i < n)%nat -> (l < n)%nat -> hessian m j x i l = hessian m j y i l;
+  slow_curvature : if_given (third_derivative p) (fun h3 => forall x y w, in_region m j x -> in_region m j y ->
+    dist n (times n (hessian m j x) w) (times n (hessian m j y) w) <= h3 * dist n x y * norm n w);
+  optimum_in_K : in_K (optimum m j);
+  optimum_is_best : forall x, in_K x -> in_region m j x -> Q m j (optimum m j) <= Q m j x;
+  ball_in_box : algorithm p <> Stepped -> forall x, near m j x -> in_limits x;
+  level : if_given (delta_q p) (fun d => Rabs (Q m j (optimum m j) - q0 p) <= d);
+  no_jump : in_region m (S j) (optimum m j);
+  drift : forall x, in_region m j x -> in_region m (S j) x ->
+    Rabs (Q m (S j) x - Q m j x) <= value_drift p /\
+    dist n (gradient m (S j) x) (gradient m j x) <= slope_drift p }.
+
+Definition admissible (m : plant) (start : vec) : Prop :=
+  (forall j, admissible_at m j) /\ dist n start (optimum m 0) <= sigma0 p.
+
+(** Each reading is a mean of the last D + 1 outputs, plus noise. On [nat], j - d stops at 0. *)
+Definition reads (m : plant) (input : nat -> vec) (y : nat -> R) : Prop :=
+  forall j, exists weight : nat -> R, (forall d, 0 <= weight d) /\ sum (S D) weight = 1 /\
+  Rabs (y j - sum (S D) (fun d => weight d * Q m (j - d) (input (j - d)%nat))) <= noise p.
+
+(** * The loops, as functions of the step size, the start and the readings *)
+
+Definition T (eps : R) : nat :=
+  match algorithm p with
+  | Stepped => 2 * n * S D
+  | _ => Nat.max (n * D * Z.to_nat (Int_part (1 / sqrt eps))) (2 * n + 1)
+  end.
+
+Section Loop.
+Variables (eps : R) (start : vec) (y : nat -> R).
+
+(** The stepped loop. Input l has the holds 2l and 2l + 1 of each cycle. *)
+Definition project (x : vec) : vec :=
+  match box p with
+  | Some (lower, upper) => fun l => Rmin (Rmax (x l) (lower l + Rabs (a l))) (upper l - Rabs (a l))
+  | None => x
+  end.
+Definition last_reading (cycle hold : nat) : R := y (cycle * T eps + hold * S D + D)%nat.
+Fixpoint centre (cycle : nat) : vec :=
+  match cycle with
+  | O => project start
+  | S c => project (fun l =>
+      centre c l - eps * gain p * (last_reading c (2 * l) - last_reading c (2 * l + 1)) / (2 * a l))
+  end.
+Definition probe (j : nat) : vec := fun l =>
+  let hold := (j mod T eps / S D)%nat in
+  if (hold =? 2 * l)%nat then a l else if (hold =? 2 * l + 1)%nat then - a l else 0.
+
+(** The sinusoidal loops. They wait up to step D. *)
+Definition alpha (j : nat) : R :=
+  match algorithm p with
+  | Unbiased lambda _ alpha0 alpha_min => Rmax (alpha0 * (1 - eps * lambda) ^ j) alpha_min
+  | _ => 1
+  end.
+Definition wave (j : nat) : vec := fun l => sin (2 * PI * INR (S l) * INR j / INR (T eps)).
+Fixpoint eta (j : nat) : R :=
+  match algorithm p, j with
+  | (Stepped | Classical), _ => 0
+  | _, O => q0 p
+  | (Washout omega_h | Unbiased _ omega_h _ _), S i =>
+      if (i <? D)%nat then eta i else eta i + eps * omega_h * (y i - eta i)
+  end.
+Fixpoint demodulated (j : nat) : vec :=
+  match j with
+  | O => start
+  | S i => if (i <? D)%nat then demodulated i
+           else fun l => demodulated i l - eps * gain p * (2 / a l * wave i l) * (y i - eta i) / alpha i
+  end.
+
+Definition estimate (j : nat) : vec :=
+  match algorithm p with Stepped => centre (j / T eps) | _ => demodulated j end.
+Definition input (j : nat) : vec := fun l =>
+  estimate j l + match algorithm p with
+                 | Stepped => probe j l
+                 | _ => if (j <=? D)%nat then 0 else alpha j * a l * wave j l
+                 end.
+End Loop.
+
+(** * What a certificate claims *)
+
+Definition run (eps : R) m start y : Prop := admissible m start /\ reads m (input eps start y) y.
+Definition error (eps : R) m start y j : R := dist n (estimate eps start y j) (optimum m j).
+Definition within_from (e : nat -> R) (bound steps : R) : Prop := forall j, steps <= INR j -> e j <= bound.
+
+(** Claims 1 and 2, for one step size. *)
+Definition stays (c : claims) (eps : R) : Prop := forall m start y, run eps m start y ->
+  let e := error eps m start y in
+  (forall j, in_region m j (input eps start y j) /\ in_region m j (estimate eps start y j)) /\
+  match ultimate_bound c, algorithm p with
+  | Some ball, _ => (forall j, e j <= sigma c) /\ forall slack, 0 < slack -> exists steps, within_from e (ball + slack) steps
+  | None, Unbiased lambda _ _ _ => forall j, e j <= sigma c * (1 - eps * lambda) ^ j
+  | None, _ => False
+  end.
+
+(** Claims 3 and 4, at the certificate's own step size. *)
+Definition arrives (c : claims) : Prop := forall m start y, run (epsilon c) m start y ->
+  let e := error (epsilon c) m start y in
+  match ultimate_bound c with
+  | Some ball => (forall j, (D <= j)%nat -> e j <= ball + sigma c * exp (1 - (INR j - INR D) / steps_per_efold c)) /\
+                 if_given (steps_to_ultimate_bound c) (within_from e ball)
+  | None => forall j, e j <= sigma c * exp (- INR j / steps_per_efold c)
+  end /\
+  if_given (tolerance_and_steps c) (fun '(tolerance, steps) => within_from e tolerance steps).
+
+Definition certified (c : claims) : Prop :=
+  Z.of_nat (T (epsilon c)) = period c /\
+  if_given (sigma_limit p) (fun limit => sigma c <= limit) /\
+  stays c (epsilon c) /\
+  (every_smaller c = true -> forall eps, 0 < eps <= epsilon c -> stays c eps) /\
+  arrives c.
+
+End Meaning.
