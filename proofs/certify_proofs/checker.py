@@ -49,11 +49,12 @@ def _checks(claims: dict[str, Any]) -> NamedChecks:
     """The list "Always" of docs/certificate.md, and the method's own checks."""
     (theorem,) = (theorem for theorem in THEOREMS if theorem.name == claims["method"])
     yield from theorem.coverage(claims["problem"])
-    if not theorem.every_smaller_epsilon:
-        needs = f"'at-epsilon', since `{theorem.name}` proves nothing of a smaller ε"
-        yield "`scope`", fact(claims.get("scope") == "at-epsilon", needs)
     p, eps = Loop(claims["problem"]), claims["epsilon"]
     yield from theorem.premises(p, eps)
+    if p.Q_dot or not theorem.every_smaller_epsilon:
+        why = " with a positive `value_drift`" if theorem.every_smaller_epsilon else ""
+        needs = f"'at-epsilon', since `{theorem.name}` proves nothing of a smaller ε{why}"
+        yield "`scope`", fact(claims.get("scope") == "at-epsilon", needs)
     T, rule = p.period(eps), f"period = {p.algorithm.period_rule}"
     yield "`period`", all_of([at_most(claims["period"], T, rule), at_least(claims["period"], T, rule)])
     if p.sigma_limit is not None:

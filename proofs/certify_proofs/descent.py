@@ -6,7 +6,7 @@ from typing import Any
 from flint import fmpq
 
 from .comparisons import Check, NamedChecks, any_of, at_least, at_most, less
-from .loop import STEPPED, Algorithm, Loop
+from .loop import STEPPED, Loop, settles_in_ball
 from .reader import Keys, not_negative
 from .reals import ln_1_plus
 from .theorem import Theorem
@@ -14,8 +14,8 @@ from .theorem import Theorem
 MAX_EXACT_POWER = 1000
 
 
-def keys(algorithm: Algorithm, present: Mapping[str, object]) -> Keys:
-    return {"ultimate_bound": not_negative} if algorithm.settles_in_ball else {}
+def keys(problem: Mapping[str, Any], present: Mapping[str, object]) -> Keys:
+    return {"ultimate_bound": not_negative} if settles_in_ball(problem) else {}
 
 
 def contraction(p: Loop, eps: fmpq) -> fmpq:

@@ -1,13 +1,13 @@
 """Method `energy`: the statement of proofs/energy-bound.md, and its checks in docs/certificate.md."""
 
 from collections.abc import Iterator, Mapping
-from itertools import accumulate, pairwise
-from typing import Any
+from itertools import pairwise
+from typing import Any, NamedTuple
 
 from flint import arb, fmpq
 
-from .comparisons import Check, NamedChecks, all_of, any_of, at_least, at_most, less
-from .loop import CLASSICAL, UNBIASED, Algorithm, Loop
+from .comparisons import Check, NamedChecks, all_of, any_of, at_least, at_most, fact, less
+from .loop import ALGORITHMS, BALL_ONLY, CLASSICAL, UNBIASED, WASHOUT, Loop, settles_in_ball
 from .reader import Keys, items, optional, positive, step, table
 from .reals import Real, ln, maximum, minimum, sqrt
 from .sinusoidal import sinusoidal_conditions
@@ -16,21 +16,22 @@ from .theorem import Theorem
 MAX_RUNGS = 1000
 
 
-def keys(algorithm: Algorithm, present: Mapping[str, object]) -> Keys:
+def keys(problem: Mapping[str, Any], present: Mapping[str, object]) -> Keys:
     def ladder(raw: object, where: str) -> list[dict[str, Any]]:
         rungs = items(raw, where, 1, MAX_RUNGS)
         return [rung(entry, f"rung {i} of {where}", i == len(rungs)) for i, entry in enumerate(rungs, 1)]
 
     def rung(raw: object, where: str, last: bool) -> dict[str, Any]:
         rate = "is not for the last rung" if last else positive
-        ceiling = positive if algorithm is UNBIASED else "is for the unbiased loop only"
+        has_filter = ALGORITHMS[problem["algorithm"]].has_filter
+        ceiling = positive if has_filter else "is for the unbiased or washout loop only"
         rules: Keys = {"level": positive, "signal": positive, "remainder": positive}
         return table(raw, where, {**rules, "rate": rate, "ceiling": ceiling})
 
     return {
         "ladder": ladder,
         "radius": optional(positive),
-        "steps_to_ultimate_bound": step if algorithm.settles_in_ball else "is for the classical loop only",
+        "steps_to_ultimate_bound": step if settles_in_ball(problem) else BALL_ONLY,
     }
 
 
@@ -41,11 +42,14 @@ def delta_squared(p: Loop, eps: fmpq) -> Real:
 
 def premises(p: Loop, eps: fmpq) -> NamedChecks:
     if p.algorithm is UNBIASED:
+        needs = "`alpha_min`, without which `energy` does not cover `{}` on the unbiased loop"
+        yield "`coverage`", all_of(fact(p.alpha_min > 0, needs.format(key)) for key in p.disturbances)
         yield "`gain`", less(p.lam, p.k * p.H_m, "λ < k H_m")
         yield "`filter`", less(2 * p.lam, p.omega_h, "2λ < ω_h")
     yield "`small_step`", at_most(eps, 1, "ε ≤ 1")
-    if p.algorithm is UNBIASED:
+    if p.algorithm.has_filter:
         yield "`filter_step`", at_most(eps * p.omega_h, 1, "ε ω_h ≤ 1")
+    if p.algorithm is UNBIASED:
         yield "`slow_fading`", less(delta_squared(p, eps) * p.lam**2, 1, "(δλ)² < 1")
 
 
@@ -55,6 +59,9 @@ class Constants:
     def __init__(self, p: Loop, eps: fmpq) -> None:
         self.p, self.eps = p, eps
         self.T = T = p.period(eps)
+        plain_loop = p.algorithm is CLASSICAL or (p.algorithm is UNBIASED and p.alpha_min == 0)
+        self.ideal = plain_loop and not p.smooth and not p.disturbances
+        self.Delta_H = p.H_M - p.H_m
         # As rationals these can have 100,000 digits, too many to carry through every rung.
         self.A, self.B = arb(p.A), arb(p.B)
         self.a_min, self.a_max = min(p.a.values()), max(p.a.values())
@@ -65,22 +72,53 @@ class Constants:
         self.beta = sqrt(2) / self.a_min
         self.nu = sqrt(sum(1 / (T * a_i * arb.sin_pi_fmpq(fmpq(i, T))) ** 2 for i, a_i in p.a.items()))
         self.Omega = 2 * arb.pi() / T * sqrt(sum(arb(i * a_i) ** 2 for i, a_i in p.a.items()))
-        self.zeta = self.beta * ((p.H_M + p.H_m) / sqrt(192) + (p.H_M - p.H_m) * self.A * self.nu / 4)
-        alpha_D = p.alpha0 * (1 - eps * p.lam * p.D)
-        self.x0 = p.sigma0 / alpha_D
-        self.q = p.Delta_Q / alpha_D**2 if p.algorithm is UNBIASED else abs(p.Q0) + p.Delta_Q
+        self.H_c = (p.H_M + p.H_m) / 2 if p.smooth else p.H_M
+        spread = 0 if p.smooth else self.Delta_H * self.A * self.nu / 4
+        self.zeta = self.beta * ((p.H_M + p.H_m) / sqrt(192) + spread)
+        alpha_D = max(p.alpha0 * (1 - eps * p.lam * p.D), p.alpha_min)
+        age = p.D + fmpq(T, 2)
+        self.x0 = (p.sigma0 + age * p.G_dot / p.H_m) / alpha_D
+        self.q0 = p.Delta_Q / alpha_D**2 if p.algorithm.has_filter else abs(p.Q0) + p.Delta_Q
+        over_floor = 1 / p.alpha_min if p.disturbances else fmpq(0)  # without them, α_min may be 0
+        self.o_inf = (p.N_y + p.Q_dot * age) * over_floor**2
+        self.o_2 = (p.N_y + p.Q_dot * (sqrt(fmpq(T**2 + 2, 12)) + p.D)) * over_floor**2
+        self.gamma_d = p.G_dot * T * over_floor
+        if p.algorithm.has_filter:
+            self.tau_h = 1 / (p.omega_h - 2 * p.lam) + self.delta
+            self.I0 = self.Lambda**2 * (p.omega_h * self.o_2 + p.Q_dot * over_floor**2 / eps)
         self.dither_lag = p.D * self.Omega * sqrt(fmpq(1, 2) + fmpq(4 * (p.D + 1), T))  # m₂ − m₀
+
+
+class Inherited(NamedTuple):
+    """What a rung takes from the ones before it."""
+
+    q: Real
+    w_minus: Real
+    U: Real  # Û is the larger of this and the rung's own U
+
+
+def at_the_start(c: Constants) -> Inherited:
+    q = maximum(c.q0, c.I0 * c.tau_h) if c.p.algorithm.has_filter else c.q0
+    return Inherited(q, c.q0, fmpq(0))
+
+
+def settled(start: Real, goal: Real, theta: Real) -> Real:
+    """goal + ϑ (start − goal). A rational that is at its goal stays exact, so that a tie is decided."""
+    if isinstance(start, fmpq) and isinstance(goal, fmpq) and start == goal:
+        return goal
+    return goal + theta * (start - goal)  # one use of `start`, so its error shrinks from rung to rung
 
 
 class Rung:
     """What a rung's witnesses imply."""
 
-    def __init__(self, c: Constants, witnesses: Mapping[str, fmpq], floor: fmpq, U_hat: fmpq) -> None:
+    def __init__(self, c: Constants, witnesses: Mapping[str, fmpq], floor: fmpq, before: Inherited) -> None:
         p, H_m, H_M = c.p, c.p.H_m, c.p.H_M
         self.c, self.p = c, p
         self.V, self.U, self.E = V, U, E = witnesses["level"], witnesses["signal"], witnesses["remainder"]
         self.r, self.w = witnesses.get("rate", fmpq(0)), witnesses.get("ceiling", fmpq(0))
-        self.U0 = maximum(V + c.q, self.w)
+        self.q, self.w_minus, self.U_hat = before.q, before.w_minus, maximum(before.U, U)
+        self.U0 = maximum(V + self.q, self.w)
         h = c.eps * p.k * self.U0
         self.s = h / c.a_min**2
         self.rho = rho = c.kappa * c.nu * self.U0
@@ -88,19 +126,38 @@ class Rung:
         self.p_inf = sqrt(W) + rho
         self.p_2 = sqrt(W / 2 + rho**2)
         self.p_g = sqrt((c.a_max**2 + 3 * rho**2) / 2 + h)
-        m_0 = 2 * c.B * c.eps * p.k * p.D * c.Lambda * U_hat + c.A * (c.Lambda - 1)
+        m_0 = 2 * c.B * c.eps * p.k * p.D * c.Lambda * self.U_hat + c.A * (c.Lambda - 1)
         m_inf = 2 * p.D * c.Omega + m_0
         self.m_2 = c.dither_lag + m_0
-        self.F = c.delta * (p.omega_h + p.lam) * U / sqrt(3)
+        self.F = c.delta * (p.omega_h + p.lam) * U / sqrt(3) + c.o_2
         self.L_e = H_M * (self.p_2 + (E + m_inf) / 2)
         self.L_m = H_M * (self.p_inf + (E + m_inf) / 2)
         root = sqrt(H_M / 2)
         self.Y = (sqrt(V) + root * (self.p_inf + E + m_inf)) ** 2
-        self.Y_bar = (sqrt((sqrt(V) + root * rho) ** 2 + H_M * W / 4) + root * (E + self.m_2)) ** 2
+        Y_bar = (sqrt((sqrt(V) + root * rho) ** 2 + H_M * W / 4) + root * (E + self.m_2)) ** 2
+        if p.algorithm.has_filter:
+            self.I = p.omega_h * c.Lambda**2 * Y_bar + c.I0
+        self.P_b = self.bending()
         self.gamma_high, self.gamma_soft = sqrt(2 * H_M * V), sqrt(2 * H_m * V)
         self.gamma_floor = sqrt(2 * H_m * floor)
+        self.gamma_0 = arb(self.gamma_floor / c.Lambda - c.gamma_d)  # γ°; a ball, since it may be 0
+        self.chi = 2 * c.gamma_d / (c.eps * c.T * self.gamma_0)
         self.b = sqrt(2 * V / H_m)
-        self.t = ln(V / floor) / self.r + c.delta if "rate" in witnesses else None
+        self.last = "rate" not in witnesses
+        if not self.last:
+            self.t_0 = ln(V / floor) / self.r  # t°
+            self.t = self.t_0 + c.delta
+
+    def bending(self) -> Real:
+        """P_b."""
+        c, p = self.c, self.p
+        if not p.smooth:
+            return fmpq(0)
+        first = c.beta * c.Delta_H * self.p_inf * self.p_2 / 4
+        if p.H_3 is None:
+            return first
+        ripple = (1 + self.s) * c.Delta_H * self.rho * (fmpq(1, 2) + c.beta * c.A / 4)
+        return minimum(first, ripple + c.beta * p.H_3 * p.alpha0 * self.p_inf**2 * self.p_2 / 6)
 
     def ell(self, gamma: Real) -> Real:
         return self.c.kappa * self.c.beta * (gamma + self.L_e) / 2
@@ -112,49 +169,66 @@ class Rung:
     def P(self, gamma: Real) -> Real:
         c, e = self.c, self.e(gamma)
         return (
-            (1 + self.s) * (self.p.H_M * self.rho + c.zeta * c.kappa * self.U0)
+            (1 + self.s) * (c.H_c * self.rho + c.zeta * c.kappa * self.U0)
+            + self.P_b
             + self.s * gamma
             + 2 * c.nu * gamma * e
             + c.beta * (self.L_e * e + (gamma + self.L_m) * self.m_2 + self.F)
         )
 
     def K(self, gamma: Real, X: Real) -> Real:
-        c = self.c
-        return self.P(gamma) + (self.r + c.mu) * (1 + c.kappa * c.nu * gamma) * X / (self.p.k * gamma)
+        c, p = self.c, self.p
+        stretch = 1 + c.kappa * c.nu * gamma
+        K_b = stretch * c.Delta_H * self.e(gamma) ** 2 / (2 * c.kappa * gamma) if p.smooth else 0
+        return self.P(gamma) + K_b + (self.r + c.mu + self.chi) * stretch * X / (p.k * gamma)
 
     def sigma(self, radius: fmpq | None) -> Real:
+        c, p = self.c, self.p
         reach = self.b if radius is None else minimum(self.b, radius)
-        return self.p.alpha0 * self.c.Lambda * (reach + 2 * self.rho + self.E)
+        return p.alpha0 * c.Lambda * (reach + 2 * self.rho + self.E + c.gamma_d / p.H_m)
 
-    def conditions(self, w_before: fmpq, radius: fmpq | None) -> NamedChecks:
+    def handed_down(self) -> Inherited:
+        """What the next rung inherits."""
+        c, p = self.c, self.p
+        if c.ideal:
+            return Inherited(self.q, self.w, self.U_hat)
+        if not p.algorithm.has_filter:
+            return Inherited(self.q, self.w, self.U)
+        theta = 1 / (1 + (p.omega_h - 2 * p.lam) * self.t_0)
+        q_plus = settled(self.q, c.I0 * c.tau_h, theta)
+        w_plus = settled(self.w, minimum(self.w, self.I * c.tau_h), theta)
+        return Inherited(q_plus, w_plus, self.U)
+
+    def conditions(self, radius: fmpq | None) -> NamedChecks:
         c, p, high = self.c, self.p, self.gamma_high
         yield "`loop_gain`", less(self.ell(high), 1, "ℓ(γ_high) < 1")
-        low = self.gamma_floor / c.Lambda - sqrt(p.H_m * p.H_M) * self.e(self.gamma_floor)
+        low = self.gamma_0 - sqrt(p.H_m * p.H_M) * self.e(self.gamma_floor)
         yield "`low_gradient`", less(0, low, "0 < γ_low")
         for name, gamma in ("`descent_low`", low), ("`descent_soft`", self.gamma_soft):
             X = gamma**2 / (2 * p.H_m) + p.H_M * self.e(gamma) ** 2 / 2
             yield name, less(self.K(gamma, X), gamma, "K(γ, γ²/(2H_m) + ½ H_M e(γ)²) < γ")
         yield "`descent_high`", less(self.K(high, self.V), high, "K(γ_high, V̄) < γ_high")
         yield "`remainder`", less(self.e(high), self.E, "e(γ_high) < E")
-        yield "`signal`", less(c.Lambda * maximum(self.Y + c.q, self.w), self.U, "Λ max(Y + q, w) < U")
-        if p.algorithm is UNBIASED:
-            inflow = p.omega_h * c.Lambda**2 * self.Y_bar  # I
-            error = maximum(w_before, inflow * (1 / (p.omega_h - 2 * p.lam) + c.delta))
-            if self.t is not None:
-                error = minimum(error, w_before + inflow * self.t)
+        signal = c.Lambda * (maximum(self.Y + maximum(self.q, c.o_inf), self.w) + c.o_inf)
+        yield "`signal`", less(signal, self.U, "Λ (max(Y + max(q, o_∞), w) + o_∞) < U")
+        if p.algorithm.has_filter:
+            error = maximum(self.w_minus, self.I * c.tau_h)
+            if not self.last:
+                error = minimum(error, self.w_minus + self.I * self.t)
             yield "`ceiling`", less(error, self.w, "the bound on the filter's error < w")
         if radius is not None:
             yield "`radius`", any_of(less(self.b, radius, "b < x̄"), all_of(self.radius_conditions(radius)))
 
     def radius_conditions(self, radius: fmpq) -> Iterator[Check]:
-        p, high = self.p, self.gamma_high
-        room = radius / self.c.Lambda - self.E  # x̄°
+        c, p, high = self.c, self.p, self.gamma_high
+        room = radius / c.Lambda - self.E - c.gamma_d / p.H_m  # x̄°
         yield less(0, room, "`radius_room`, 0 < x̄°")
         cosine = 2 * sqrt(p.H_m * p.H_M) / (p.H_m + p.H_M)  # c
         knee = minimum(p.H_m * room / cosine, high)
+        outward = radius * (p.lam * radius + c.gamma_d / (c.eps * c.T * p.H_m)) / (p.k * room)
 
         def J(gamma: Real) -> Real:
-            return self.P(gamma) + 2 * self.c.nu * gamma * self.e(gamma) + p.lam * radius**2 / (p.k * room)
+            return self.P(gamma) + 2 * c.nu * gamma * self.e(gamma) + outward
 
         yield less(J(knee), p.H_m * room, "`radius_knee`, J(γ_knee) < H_m x̄°")
         pull = maximum(p.H_m * room, cosine * high)
@@ -172,50 +246,63 @@ def conditions(p: Loop, claims: Mapping[str, Any]) -> NamedChecks:
         yield "`first_radius`", less(c.x0, radius, "x₀ < x̄")
 
     floors = [*levels[1:], levels[-1]]
-    U_hats = accumulate((witnesses["signal"] for witnesses in ladder), max)
-    w_before = c.q
+    inherited = at_the_start(c)
     sigmas: dict[int, Real] = {}
     starts: dict[int, Real] = {1: fmpq(p.D)}
-    for i, (witnesses, floor, U_hat) in enumerate(zip(ladder, floors, U_hats, strict=True), 1):
-        rung = Rung(c, witnesses, floor, U_hat)
-        for name, check in rung.conditions(w_before, radius):
+    for i, (witnesses, floor) in enumerate(zip(ladder, floors, strict=True), 1):
+        rung = Rung(c, witnesses, floor, inherited)
+        for name, check in rung.conditions(radius):
             yield f"{name} on rung {i}", check
-        w_before, sigmas[i] = rung.w, rung.sigma(radius)
+        sigmas[i] = rung.sigma(radius)
         yield f"`sigma` on rung {i}", at_most(sigmas[i], claims["sigma"], "σ_rung ≤ σ")
-        if rung.t is not None:
-            starts[i + 1] = starts[i] + rung.t / c.eps
-    if p.algorithm is CLASSICAL:
-        yield from classical_claims(p, claims, sigmas, starts)
+        if not rung.last:
+            starts[i + 1], inherited = starts[i] + rung.t / c.eps, rung.handed_down()
+    if p.in_ball:
+        yield from ball_claims(p, claims, sigmas, starts)
 
 
-def classical_claims(
+def ball_claims(
     p: Loop, claims: Mapping[str, Any], sigmas: dict[int, Real], n: dict[int, Real]
 ) -> NamedChecks:
-    m, sigma, tau = len(sigmas), claims["sigma"], claims["steps_per_efold"]
-    yield "`ultimate_bound`", at_most(sigmas[m], claims["ultimate_bound"], "σ_m ≤ Θ̄")
-    yield "`steps_to_ultimate_bound`", at_least(claims["steps_to_ultimate_bound"], n[m], "that step ≥ n_m")
+    m, eps, sigma, tau = len(sigmas), claims["epsilon"], claims["sigma"], claims["steps_per_efold"]
+
+    def within(i: int, R: fmpq, N: fmpq, symbol: str) -> Check:
+        """Rung i is within R by step N. A message calls R `symbol`."""
+        sigma_i = "σ_m" if i == m else f"σ_{i}"
+        at_once = at_most(sigmas[i], R, f"{sigma_i} ≤ {symbol}")
+        if p.algorithm is not UNBIASED:
+            return at_once
+        at_floor = at_most(sigmas[i] * p.alpha_min / p.alpha0, R, f"{sigma_i} α_min/α₀ ≤ {symbol}")
+        faded = at_least(N * eps * p.lam, ln(sigmas[i] / R), f"its step times ε λ ≥ ln({sigma_i}/{symbol})")
+        return any_of(at_once, all_of([at_floor, faded]))
+
+    Theta_bar, arrival = claims["ultimate_bound"], claims["steps_to_ultimate_bound"]
+    yield "`ultimate_bound`", within(m, Theta_bar, arrival, "Θ̄")
+    yield "`steps_to_ultimate_bound`", at_least(arrival, n[m], "that step ≥ n_m")
     for i in range(1, m):
         envelope = at_least(
             tau * (1 + ln(sigma / sigmas[i])), n[i + 1] - p.D, "τ (1 + ln(σ/σ_i)) ≥ n_{i+1} − D"
         )
         yield f"`steps_per_efold` on rung {i}", envelope
+    if p.algorithm is UNBIASED:  # for the others, `ultimate_bound` has shown that σ_m ≤ Θ̄
+        fading = at_least(tau * eps * p.lam, 1, "τ ε λ ≥ 1")
+        yield f"`steps_per_efold` on rung {m}", any_of(at_most(sigmas[m], Theta_bar, "σ_m ≤ Θ̄"), fading)
     if p.R is not None:
-        # The n_i rise. So some i has N ≥ n_i and σ_l ≤ R for all l ≥ i, exactly when N ≥ n_1, the last rung
-        # is within R, and every other rung is within R or is over by step N.
+        # The n_i rise. So some i has N ≥ n_i and every rung l ≥ i within R, exactly when N ≥ n_1, the last
+        # rung is within R, and every other rung is within R or is over by step N.
         N = claims["steps_to_tolerance"]
-        settled = [at_least(N, n[1], "N ≥ D"), at_most(sigmas[m], p.R, "σ_m ≤ R")]
-        settled += [
-            any_of(at_most(sigmas[i], p.R, f"σ_{i} ≤ R"), at_least(N, n[i + 1], f"N ≥ n_{i + 1}"))
-            for i in range(1, m)
+        in_time = [at_least(N, n[1], "N ≥ D"), within(m, p.R, N, "R")]
+        in_time += [
+            any_of(within(i, p.R, N, "R"), at_least(N, n[i + 1], f"N ≥ n_{i + 1}")) for i in range(1, m)
         ]
-        yield "`steps_to_tolerance`", any_of(at_most(sigma, p.R, "σ ≤ R"), all_of(settled))
+        yield "`steps_to_tolerance`", any_of(at_most(sigma, p.R, "σ ≤ R"), all_of(in_time))
 
 
 ENERGY = Theorem(
     "energy",
     since=1,
-    algorithms=(UNBIASED, CLASSICAL),
-    further_keys=(),
+    algorithms=(UNBIASED, CLASSICAL, WASHOUT),
+    further_keys=("alpha_min", "map", "third_derivative", "noise", "value_drift", "slope_drift"),
     every_smaller_epsilon=True,
     keys=keys,
     premises=premises,

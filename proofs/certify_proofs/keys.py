@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from .loop import ALGORITHMS, Algorithm
+from .loop import ALGORITHMS, BALL_ONLY, UNBIASED, Algorithm, settles_in_ball
 from .outcome import Unreadable
 from .reader import (
     TOP,
@@ -60,6 +60,7 @@ def _problem(raw: object, where: str, version: int, algorithms: Mapping[str, Alg
         "be a whole number from 0 to the limit of 1e9", lambda x: 0 <= x <= MAX_DELAY and x.denominator == 1
     )
     newer: Keys = {
+        "alpha_min": optional(size) if algorithm is UNBIASED else _only_for([UNBIASED]),
         "map": optional(one_of("quadratic", "smooth")),
         **dict.fromkeys(["third_derivative", "noise", "value_drift", "slope_drift"], optional(bound)),
         "scales": optional(_per_input(size)),
@@ -92,6 +93,8 @@ def _problem(raw: object, where: str, version: int, algorithms: Mapping[str, Alg
 def _rules_between_keys(problem: Mapping[str, Any], where: str) -> None:
     if problem["hessian"][0] > problem["hessian"][1]:
         raise Unreadable(f"`hessian` in {where} must be [H_m, H_M] with H_m ≤ H_M")
+    if problem.get("alpha_min", 0) > problem.get("alpha0", 1):
+        raise Unreadable(f"`alpha_min` in {where} must be at most `alpha0`, which is 1 if absent")
     if "third_derivative" in problem and problem.get("map") != "smooth":
         raise Unreadable(f"`third_derivative` in {where} is for a smooth `map` only")
     for one, other in ("value_drift", "slope_drift"), ("lower", "upper"):
@@ -123,7 +126,6 @@ def read(data: bytes, theorems: Iterable[Theorem]) -> dict[str, Any]:
     method = methods[peek(raw, TOP, "method", one_of(*methods))]
     problem = peek(raw, TOP, "problem", lambda value, where: _problem(value, where, version, algorithms))
     algorithm = algorithms[problem["algorithm"]]
-    ball_only = _only_for(other for other in algorithms.values() if other.settles_in_ball)
     shrunk = algorithm.shrinks_box and "lower" in problem
     newer: Keys = {
         "scope": one_of("up-to-epsilon", "at-epsilon"),
@@ -131,9 +133,7 @@ def read(data: bytes, theorems: Iterable[Theorem]) -> dict[str, Any]:
     }
     keys: Keys = {
         **{
-            key: f"is for the method `{m.name}` only"
-            for m in methods.values()
-            for key in m.keys(algorithm, {})
+            key: f"is for the method `{m.name}` only" for m in methods.values() for key in m.keys(problem, {})
         },
         "format": _format,
         "problem": lambda value, where: problem,
@@ -143,8 +143,8 @@ def read(data: bytes, theorems: Iterable[Theorem]) -> dict[str, Any]:
         "sigma": positive,
         "period": number("be a positive whole number", lambda x: x > 0 and x.denominator == 1, length=2000),
         "steps_per_efold": positive,
-        "ultimate_bound": positive if algorithm.settles_in_ball else ball_only,
+        "ultimate_bound": positive if settles_in_ball(problem) else BALL_ONLY,
         "steps_to_tolerance": step if "tolerance" in problem else "goes with a `tolerance` in `problem`",
-        **method.keys(algorithm, entries_of(raw, TOP)),
+        **method.keys(problem, entries_of(raw, TOP)),
     }
     return table(raw, TOP, keys)

@@ -17,7 +17,7 @@ class Algorithm:
     keys: Keys  # what it adds to the keys of `problem`, or changes in them
     period: Callable[[int, int, fmpq], int]  # T, from n, D and ε
     period_rule: str
-    settles_in_ball: bool = True
+    has_filter: bool = False
     shrinks_box: bool = False  # whether θ* is the best point of the shrunk box
 
 
@@ -39,7 +39,15 @@ UNBIASED = Algorithm(
     keys={"lambda": size, "omega_h": size, "alpha0": optional(size)},
     period=CLASSICAL.period,
     period_rule=CLASSICAL.period_rule,
-    settles_in_ball=False,
+    has_filter=True,
+)
+WASHOUT = Algorithm(
+    "washout",
+    since=2,
+    keys={"omega_h": size},
+    period=CLASSICAL.period,
+    period_rule=CLASSICAL.period_rule,
+    has_filter=True,
 )
 STEPPED = Algorithm(
     "stepped",
@@ -49,15 +57,21 @@ STEPPED = Algorithm(
     period_rule="2n(D + 1)",
     shrinks_box=True,
 )
-ALGORITHMS = {algorithm.name: algorithm for algorithm in (UNBIASED, CLASSICAL, STEPPED)}
+ALGORITHMS = {algorithm.name: algorithm for algorithm in (UNBIASED, CLASSICAL, WASHOUT, STEPPED)}
+BALL_ONLY = "is for a loop that settles in a ball, and the unbiased loop with no `alpha_min` does not"
+
+
+def settles_in_ball(problem: Mapping[str, Any]) -> bool:
+    return problem["algorithm"] != UNBIASED.name or "alpha_min" in problem
 
 
 class Loop:
-    """The problem in the symbols of the statements. The classical loop has λ = ω_h = 0 and α₀ = 1."""
+    """The problem in the symbols of the statements. A constant dither has λ = 0 and α₀ = α_min = 1."""
 
     def __init__(self, problem: Mapping[str, Any]) -> None:
         self._problem = problem
         self.algorithm = ALGORITHMS[problem["algorithm"]]
+        self.in_ball = settles_in_ball(problem)
         self.H_m: fmpq = problem["hessian"][0]
         self.H_M: fmpq = problem["hessian"][1]
         self.smooth: bool = problem.get("map", "quadratic") != "quadratic"
@@ -65,6 +79,7 @@ class Loop:
         self.N_y: fmpq = problem.get("noise", fmpq(0))
         self.Q_dot: fmpq = problem.get("value_drift", fmpq(0))
         self.G_dot: fmpq = problem.get("slope_drift", fmpq(0))
+        self.disturbances = [key for key in ("noise", "value_drift", "slope_drift") if problem.get(key)]
         self.sigma0: fmpq = problem["sigma0"]
         self.Q0: fmpq = problem.get("q0", fmpq(0))
         self.D = int(problem["max_delay"].p)
@@ -72,6 +87,7 @@ class Loop:
         self.lam: fmpq = problem.get("lambda", fmpq(0))
         self.omega_h: fmpq = problem.get("omega_h", fmpq(0))
         self.alpha0: fmpq = problem.get("alpha0", fmpq(1))
+        self.alpha_min: fmpq = problem.get("alpha_min", fmpq(0 if self.algorithm is UNBIASED else 1))
         self.sigma_limit: fmpq | None = problem.get("sigma")
         self.sigma1: fmpq | None = problem.get("sigma1")
         self.R: fmpq | None = problem.get("tolerance")

@@ -6,14 +6,14 @@ from typing import Any
 from flint import arb, fmpq
 
 from .comparisons import Check, NamedChecks, all_of, any_of, at_least, at_most, less
-from .loop import CLASSICAL, UNBIASED, Algorithm, Loop, slow_period
+from .loop import CLASSICAL, UNBIASED, Loop, slow_period
 from .reader import Keys, optional, pair, positive
 from .reals import Dual, Real, ln, maximum, power, sqrt
 from .sinusoidal import sinusoidal_conditions
 from .theorem import Theorem
 
 
-def keys(algorithm: Algorithm, present: Mapping[str, object]) -> Keys:
+def keys(problem: Mapping[str, Any], present: Mapping[str, object]) -> Keys:
     return {
         "epsilon_upper": optional(positive),
         "tangents": optional(pair(positive)) if "epsilon_upper" in present else "goes with `epsilon_upper`",

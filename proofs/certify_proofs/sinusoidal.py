@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from .comparisons import NamedChecks, any_of, at_least, at_most, fact
-from .loop import UNBIASED, Loop
+from .loop import Loop
 from .reals import ln
 
 
@@ -17,10 +17,10 @@ def sinusoidal_conditions(p: Loop, claims: Mapping[str, Any]) -> NamedChecks:
         yield "`sigma1`", at_most(p.alpha0**2 * p.A_squared, (p.sigma1 - sigma) ** 2, "α₀²A² ≤ (σ₁ − σ)²")
         for i, width in p.widths.items():
             yield f"`sigma1` on input {i}", at_most(2 * p.sigma1, width, "2σ₁ ≤ (upper − lower)/scale")
-    if p.algorithm is UNBIASED:
-        yield "`steps_per_efold`", at_least(tau * eps * p.lam, 1, "τ ε λ ≥ 1")
-    else:
+    if p.in_ball:
         yield "`steps_per_efold`", at_least(tau * eps * p.k * p.H_m, 1, "τ ε k H_m ≥ 1")
-    if p.algorithm is UNBIASED and p.R is not None:
+    else:
+        yield "`steps_per_efold`", at_least(tau * eps * p.lam, 1, "τ ε λ ≥ 1")
+    if not p.in_ball and p.R is not None:
         faded = at_least(claims["steps_to_tolerance"] * eps * p.lam, ln(sigma / p.R), "N ε λ ≥ ln(σ/R)")
         yield "`steps_to_tolerance`", any_of(at_most(sigma, p.R, "σ ≤ R"), faded)

@@ -25,8 +25,9 @@ class Theorem:
     since: int  # the first format that has it
     algorithms: tuple[Algorithm, ...]
     further_keys: tuple[str, ...]  # the keys of `problem` that it covers beyond ALWAYS_COVERED
-    every_smaller_epsilon: bool
-    keys: Callable[[Algorithm, Mapping[str, object]], Keys]  # its keys in a certificate, given those present
+    every_smaller_epsilon: bool  # for a plant that does not drift
+    # Its keys in a certificate, given the problem and the keys that are present.
+    keys: Callable[[Mapping[str, Any], Mapping[str, object]], Keys]
     premises: Callable[[Loop, fmpq], NamedChecks]
     conditions: Callable[[Loop, Mapping[str, Any]], NamedChecks]
 

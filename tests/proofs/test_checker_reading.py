@@ -44,6 +44,10 @@ DESCENT = """{
   "period": 8, "steps_per_efold": 12, "ultimate_bound": 0.1
 }
 """
+FLOOR = ENERGY.replace('"k": 1', '"k": 1, "alpha_min": 1').replace(
+    '/1",', '/2", "scope": "at-epsilon", "ultimate_bound": 2, "steps_to_ultimate_bound": 1e12,'
+)
+WASHOUT = FLOOR.replace("unbiased", "washout").replace('"alpha_min": 1, "lambda": 0.1,', "")
 BOX = '"lower": [-1, 0], "upper": [1, 3],'
 
 
@@ -100,6 +104,13 @@ def test_format_2_keeps_texts_and_fills_in_nothing():
     assert {type(x) for x in [problem["noise"], *problem["scales"], *problem["lower"]]} == {Fraction}
 
 
+@pytest.mark.parametrize("text", [FLOOR, WASHOUT], ids=["floor", "washout"])
+def test_the_newer_loops_are_read_with_nothing_filled_in(text):
+    outcome = verify(text.encode())
+    assert outcome.verdict == "accepted"
+    assert outcome.fields["problem"].keys() == json.loads(text)["problem"].keys()
+
+
 SAME = {
     **{name: ENERGY.encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252")},
     "big-endian mark": ("\ufeff" + ENERGY).encode("utf-16-be"),
@@ -147,11 +158,33 @@ ERRORS = [
             "map": '"quadratic"',
             "output": '"y"',
             "inputs": '["a", "b"]',
-            **dict.fromkeys(["third_derivative", "noise", "value_drift", "slope_drift"], "0"),
+            **dict.fromkeys(["alpha_min", "third_derivative", "noise", "value_drift", "slope_drift"], "0"),
             **dict.fromkeys(["scales", "lower", "upper"], "[1, 1]"),
         }.items()
     ],
     (edit('/1"', '/2"'), "`scope` is missing"),
+    (edit('"unbiased"', '"washout"'), "`algorithm` must be 'unbiased' or 'classical', not 'washout'"),
+    *[
+        (edit(old, new, FLOOR), message)
+        for old, new, message in [
+            ('min": 1', 'min": 0', "`alpha_min` .* must be positive"),
+            ('min": 1', 'min": 1.01', "`alpha_min` .* at most `alpha0`"),
+            ('min": 1', 'min": 1, "alpha0": 0.99', "`alpha_min` .* at most `alpha0`"),
+            ('"ultimate_bound": 2,', "", "`ultimate_bound` is missing"),
+            ('"steps_to_ultimate_bound": 1e12,', "", "`steps_to_ultimate_bound` is missing"),
+            ('"unbiased"', '"washout"', "`alpha_min` .* unbiased loop only"),
+        ]
+    ],
+    *[
+        (edit(old, new, WASHOUT), message)
+        for old, new, message in [
+            ('"omega_h": 0.5,', "", "`omega_h` is missing"),
+            ('"k": 1', '"k": 1, "lambda": 1', "`lambda` .* unbiased loop only"),
+            ('"k": 1', '"k": 1, "alpha0": 1', "`alpha0` .* unbiased loop only"),
+            ('"washout"', '"classical"', "`omega_h` .* unbiased or washout loop only"),
+            (', "ceiling": 4', "", "`ceiling` is missing from rung 2"),
+        ]
+    ],
     *[
         (edit(old, new, DESCENT), message)
         for old, new, message in [
@@ -208,8 +241,8 @@ ERRORS = [
     (edit('"ultimate_bound": 0.1,', "", PAPER), "`ultimate_bound` is missing"),
     (edit(', "steps_to_tolerance": 1e14', "", PAPER), "`steps_to_tolerance` is missing"),
     (add('"steps_to_tolerance": 1'), "`steps_to_tolerance` goes with a `tolerance`"),
-    (add('"ultimate_bound": 1'), "`ultimate_bound` is for the classical loop"),
-    (add('"steps_to_ultimate_bound": 1'), "`steps_to_ultimate_bound` is for the classical loop"),
+    (add('"ultimate_bound": 1'), "`ultimate_bound` is for a loop that settles in a ball"),
+    (add('"steps_to_ultimate_bound": 1'), "`steps_to_ultimate_bound` is for a loop that settles in a ball"),
     (add('"steps_to_ultimate_bound": 1', PAPER), "`steps_to_ultimate_bound` is for the method `energy`"),
     (add('"radius": 1', PAPER), "`radius` is for the method `energy`"),
     (add('"epsilon_upper": 1'), "`epsilon_upper` is for the method `paper`"),
