@@ -163,7 +163,13 @@ DEADBEAT = {
 }
 # ϱ = 0.999, and ln((3 − 0.5)/(1 − 0.5))/ln(1/ϱ) = 1608.6 cycles.
 SLOW = changed(DEADBEAT, epsilon=0.001, ultimate_bound=0.5, steps_per_efold=8000, steps_to_tolerance=8 * 1609)
+STORED = {path.stem: json.loads(path.read_bytes()) for path in sorted(INVALID.with_name("valid").iterdir())}
+FLOOR = STORED["energy-floor"]
 VALID = {
+    **STORED,
+    "a higher rung has faded to the tolerance": changed(
+        FLOOR, {"tolerance": 3.7}, steps_to_tolerance=15 * 10**7
+    ),
     "descent, at equality": DESCENT,
     "descent, ϱ = 0": DEADBEAT,
     "descent, many cycles": SLOW,
@@ -225,8 +231,7 @@ DEFECTS = {
     "descent-classical": ("`coverage`", "`algorithm` 'classical'"),
     "descent-unbiased": ("`coverage`", "`algorithm` 'unbiased'"),
     **{
-        f"{method}-{name}": ("`coverage`", f"covers {keys}, which")
-        for method in ("paper", "energy")
+        f"paper-{name}": ("`coverage`", f"covers {keys}, which")
         for name, keys in {
             "smooth": "`map`",
             "third-derivative": "`map` and `third_derivative`",
@@ -235,6 +240,9 @@ DEFECTS = {
             "slope-drift": "`value_drift` and `slope_drift`",
         }.items()
     },
+    "energy-noise": ("`coverage`", "`alpha_min`, without which `energy` does not cover `noise`"),
+    "energy-value-drift": ("`coverage`", "does not cover `value_drift`"),
+    "energy-slope-drift": ("`coverage`", "does not cover `value_drift`"),
     "box-without-sigma1": ("`sigma1`", "has a box"),
     "ball-leaves-the-box": ("`sigma1` on input 2", "2σ₁"),
     "scaled-ball-leaves-the-box": ("`sigma1` on input 1", "2σ₁"),
@@ -314,6 +322,48 @@ DEFECTS = {
     "energy-tolerance-too-early": ("`steps_to_tolerance`", "N ≥ n_2"),
     "energy-tolerance-under-last-rung": ("`steps_to_tolerance`", "σ_m ≤ R"),
     "energy-tolerance-before-the-delay": ("`steps_to_tolerance`", "N ≥ D"),
+    # Each of these is a file of valid/, moved so little past an edge that it passes without the named term.
+    "energy-noise-in-signal": ("`signal` on rung 1", "< U"),
+    "energy-noise-as-offset": ("`signal` on rung 1", "< U"),
+    "energy-noise-in-descent": ("`descent_low` on rung 1", "K("),
+    "energy-noise-in-filter": ("`ceiling` on rung 1", "< w"),
+    "energy-noise-over-the-floor": ("`descent_low` on rung 1", "K("),
+    "energy-value-drift-in-signal": ("`signal` on rung 1", "< U"),
+    "energy-value-drift-in-descent": ("`descent_low` on rung 1", "K("),
+    "energy-value-drift-in-filter": ("`ceiling` on rung 1", "< w"),
+    "energy-inflow-in-ceiling": ("`ceiling` on rung 1", "< w"),
+    "energy-inflow-in-first-offset": ("`signal` on rung 1", "< U"),
+    "energy-slope-drift-at-the-start": ("`first_level`", "x₀²"),
+    "energy-slope-drift-in-low-gradient": ("`descent_low` on rung 3", "K("),
+    "energy-slope-drift-in-descent": ("`descent_low` on rung 1", "K("),
+    "energy-slope-drift-in-sigma": ("`sigma` on rung 1", "σ_rung"),
+    "energy-slope-drift-in-radius-room": ("`radius` on rung 1", "`radius_knee`"),
+    "energy-slope-drift-in-radius-pull": ("`radius` on rung 1", "`radius_knee`"),
+    "energy-bending": ("`descent_low` on rung 1", "K("),
+    "energy-bending-third-derivative": ("`descent_low` on rung 1", "K("),
+    "energy-bending-ripple": ("`descent_low` on rung 1", "K("),
+    "energy-bending-remainder": ("`descent_low` on rung 1", "K("),
+    "energy-offset-settles-slowly": ("`signal` on rung 2", "< U"),
+    "energy-offset-settles-above-zero": ("`signal` on rung 2", "< U"),
+    "energy-ceiling-settles-slowly": ("`ceiling` on rung 2", "< w"),
+    "energy-ceiling-settles-above-zero": ("`ceiling` on rung 2", "< w"),
+    "energy-signal-of-the-rung-before": ("`remainder` on rung 2", "< E"),
+    "energy-ideal-offset-does-not-settle": ("`signal` on rung 2", "< U"),
+    # The other checks on the newer loops and plants.
+    "energy-floor-above-ultimate-bound": ("`ultimate_bound`", "α_min/α₀ ≤ Θ̄"),
+    "energy-drift-scope": ("`scope`", "`value_drift`"),
+    "energy-washout-filter-step": ("`filter_step`", "≤ 1"),
+    "energy-floor-not-yet-reached": ("`ultimate_bound`", "ln(σ_m/Θ̄)"),
+    "energy-floor-efold-under-the-fading": ("`steps_per_efold` on rung 4", "τ ε λ"),
+    "energy-floor-efold-under-the-gain": ("`steps_per_efold`", "τ ε k H_m"),
+    "energy-floor-above-tolerance": ("`steps_to_tolerance`", "α_min/α₀ ≤ R"),
+    "energy-floor-tolerance-too-early": ("`steps_to_tolerance`", "ln(σ_m/R)"),
+    "energy-floor-tolerance-on-a-higher-rung": ("`steps_to_tolerance`", "ln(σ_2/R)"),
+    "energy-washout-ultimate-bound": ("`ultimate_bound`", "σ_m ≤ Θ̄"),
+    "energy-unsettled-ceiling-equals-the-one-before": ("`ceiling` on rung 2", "7.1 and 7.1"),
+    "paper-washout": ("`coverage`", "`algorithm` 'washout'"),
+    "paper-alpha-min": ("`coverage`", "covers `alpha_min`, which"),
+    "descent-washout": ("`coverage`", "`algorithm` 'washout'"),
 }
 
 
@@ -374,6 +424,14 @@ def test_the_largest_signal_so_far_counts_on_lower_rungs():
     assert verdict(changed(ENERGY_CLASSICAL, ladder=[high, tight])) == "accepted"
     outcome = verify(encode(changed(ENERGY_CLASSICAL, ladder=[{**high, "signal": 1e9}, tight])))
     assert "`remainder` on rung 2" in outcome.reason
+
+
+def test_a_drift_that_uses_up_the_gradient_is_a_rejection():
+    """γ_floor = γ_d = 5 exactly, so χ divides by zero."""
+    drift = {"slope_drift": "1/8000", "sigma0": 0.1}
+    rung = {"level": 10, "signal": 60, "remainder": 0.01, "ceiling": 20}
+    outcome = verify(encode(changed(STORED["energy-washout"], drift, ladder=[rung])))
+    assert "`low_gradient` on rung 1 fails" in outcome.reason
 
 
 def test_a_tie_that_no_precision_settles_is_undecided():
@@ -595,6 +653,9 @@ def test_the_claims_of_descent(tmp_path):
         (DEADBEAT, ["limsup |error(j)| <= 0\n"], ["box", "scales", "every epsilon", "every input"]),
         (BOXED, ["Assumed, not proved", "every epsilon in (0, 1e-12]", "in scales"], ["shrunk", "paper"]),
         (changed(BOXED, scope="at-epsilon"), ["at epsilon = 1e-12 only"], ["every epsilon"]),
+        (FLOOR, ["1e-8 only", "limsup |error(j)| <= 1.5", "1.5 from step 1"], ["epsilon)^j", "exp(-j"]),
+        (STORED["energy-washout-noise"], ["every epsilon", "limsup"], ["epsilon)^j", "exp(-j"]),
+        (STORED["energy-unbiased-smooth"], ["(1 - 0.02 epsilon)^j", "exp(-j"], ["limsup"]),
         (PAPER_CLASSICAL, ["the paper's plant", "every epsilon"], ["theorem"]),
         (changed(MAXIMAL, {"sigma": 9}), ["repaired theorem", "limits (sigma = 9, tolerance = 0.5)"], []),
         (changed(MAXIMAL, {"tolerance": None}, steps_to_tolerance=None), ["may well be stable"], ["limits"]),
