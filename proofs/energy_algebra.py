@@ -365,6 +365,24 @@ def kantorovich() -> list[Expr]:
     ]
 
 
+def drifting_energy() -> list[Expr]:
+    """Before (13): a step of drift adds Ġ/√(2H_m) to √V, where the distance is at its largest, √(2V/H_m)."""
+    root, drift, low = sp.symbols("root G H_m", positive=True)
+    risen = root**2 + drift * root * sp.sqrt(2 / low) + drift**2 / (2 * low)
+    return [sp.expand(risen - (root + drift / sp.sqrt(2 * low)) ** 2)]
+
+
+def distance_from_the_middle() -> list[Expr]:
+    """Section 1: the mean of (i − ⌊T/2⌋)² is (T² + 2)/12 for an even period, and ¼ less for an odd one."""
+    i, half = sp.symbols("i half", integer=True, positive=True)
+    return _rational(
+        *(
+            sp.summation((i - half) ** 2, (i, 0, period - 1)) / period - (period**2 + 2) / 12 + slack
+            for period, slack in ((2 * half, 0), (2 * half + 1, sp.Rational(1, 4)))
+        )
+    )
+
+
 IDENTITIES: tuple[Callable[[], list[Expr]], ...] = (
     scaled_loop,
     orthonormal_waves,
@@ -391,4 +409,6 @@ IDENTITIES: tuple[Callable[[], list[Expr]], ...] = (
     filter_contraction,
     filter_level,
     kantorovich,
+    drifting_energy,
+    distance_from_the_middle,
 )

@@ -21,8 +21,10 @@ ORDER = [
     "proving",
     "loop",
     "tuning",
+    "fitting",
     "sweeping",
     "reporting",
+    "exporting",
 ]
 PACKAGES = {"certify": ROOT, "certify_cli": ROOT / "cli", "certify_proofs": ROOT / "proofs"}
 FILES = {

@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..algorithms.step import correct, probe
-from ..arithmetic.exact import Number, text_down, to_fraction, to_integer, to_text
+from ..arithmetic.exact import Number, text_down, to_integer, to_text
 from ..certificates.certificate import AT, Certificate
 from ..common.files import FilePath, write_text
 from ..errors import InputError, excerpt
@@ -24,6 +24,7 @@ from ..problems.file import ProblemSource, load_problem
 from ..problems.formats import least_format
 from ..problems.problem import Problem, cost_sign, law, scales
 from ..problems.syntax import read_table
+from ..problems.values import not_negative
 from ..proving.checking import load_source
 from .gains import Gains, choose_epsilon
 
@@ -73,15 +74,13 @@ class Controller:
         problem = loaded if isinstance(loaded, Problem) else loaded.problem
         self._problem = dataclasses.replace(problem, epsilon=self._epsilon, simulation=None)
         self._gains = Gains.of(problem, self._epsilon)
-        self._resolution = None if resolution is None else float(to_fraction(resolution, "resolution"))
-        if self._resolution is not None and self._resolution < 0:
-            raise InputError(f"resolution must not be negative, but is {self._resolution}")
+        self._resolution = None if resolution is None else float(not_negative(resolution, "resolution"))
 
         self._sign = cost_sign(problem)
         self._alpha0, self._alpha_min = float(problem.alpha0), float(problem.alpha_min or _LEAST_ALPHA)
         # A resolution within the problem's own noise is certified, so it calls for no floor.
         self._excess = (
-            None if self._resolution is None else self._resolution * (self._resolution > problem.noise)
+            None if self._resolution is None else self._resolution * (self._resolution > float(problem.noise))
         )
         self._law, amplitudes = law(problem), np.array(problem.amplitudes, dtype=float)
         self._wait = self._law.probing.wait(problem.max_delay)

@@ -49,7 +49,7 @@ MEMBERS = {
     "Plant": "hessian theta_star theta0 q_star bends bend_directions velocity q_rate swing to_dict",
     "Problem": "algorithm hessian sigma0 q0 delta_q max_delay amplitudes k lambda_ omega_h alpha0 epsilon "
     "sigma sigma1 tolerance goal sample_time title simulation unbiased dimension period to_dict "
-    "map third_derivative noise value_drift slope_drift scales lower upper inputs output",
+    "map third_derivative noise value_drift slope_drift scales lower upper inputs output alpha_min",
     "Report": "verdict certificate save to_html to_markdown",
     "Result": f"{CLAIMS} problem verdict proved method certificate failure quantities conditions printed "
     "printed_epsilon alternative to_dict",

@@ -94,7 +94,7 @@ class Parts:
         """The product's bounds for the least witnesses with which each window meets (H)."""
         ceiling = np.maximum(self.windows.v[:, 0], 0) * self.loop.problem.unbiased
         rung = Rung(np.maximum(self.first, self.middle), 0.0, ceiling, self.u_peak, self.e_peak)
-        return Window(step, rung, np.maximum(self.u_peak, self.windows.before))
+        return Window(step, rung, np.maximum(self.u_peak, self.windows.before), step.offset)
 
 
 def sampling(s, bounds):

@@ -99,7 +99,9 @@ class Proof:
 
     def compare(self, parts, index):
         """Every comparison for windows that start on the rungs with these indices."""
-        bounds = Window(self.step, Rung(*(column[index] for column in self.rungs)), self.pasts[index])
+        bounds = Window(
+            self.step, Rung(*(column[index] for column in self.rungs)), self.pasts[index], self.step.offset
+        )
         yield from within_rung(parts, bounds, self.floors[index], self.radius)
         yield from all_of_one_window(parts, bounds)
 

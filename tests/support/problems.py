@@ -33,6 +33,17 @@ ROWS = [
 ROW_NAMES = [f"{row.algorithm}-{row.max_delay}" for row in ROWS]
 
 
+# A 300 W solar module behind a 12-bit meter, with no controller yet.
+MODULE = {
+    "goal": "maximize",
+    "map": "smooth",
+    "hessian": [1.8, 12.4],
+    "third_derivative": 3.53,
+    "noise": 0.049,
+}
+MODULE |= {"sigma0": 1, "sigma1": 2, "max_delay": 3, "sample_time": 0.001, "tolerance": 0.3, "dimension": 1}
+
+
 def example(algorithm="unbiased", max_delay=5, **overrides):
     return certify.load_problem(EXAMPLE, algorithm=algorithm, max_delay=max_delay, **overrides)
 
