@@ -1,0 +1,200 @@
+(** A problem and its claims as data that a check can compute with, and the tactics that read a claim's
+    numerals into such data. Nothing here is trusted: Coq compares the data's value with the claim itself. *)
+
+From Coq Require Import Reals ZArith QArith Lia List String.
+From Bignums Require Import BigZ BigQ.
+From EsCertify Require Import Model Numbers.
+Open Scope R_scope.
+
+(** The forms that Coq gives to a real numeral such as 3, 0.25, 1.5e-7 or 1/3. *)
+Inductive literal :=
+| Whole (z : Z)
+| Ten (exponent : positive)
+| Decimal (q : QArith_base.Q)
+| Product (a b : literal)
+| Quotient (a b : literal).
+
+Fixpoint value (t : literal) : R :=
+  match t with
+  | Whole z => IZR z
+  | Ten e => IZR (Z.pow_pos 10 e)
+  | Decimal q => Q2R q
+  | Product a b => value a * value b
+  | Quotient a b => value a / value b
+  end.
+Definition vector (ts : list literal) : vec := fun l => nth l (map value ts) 0.
+
+Section Number.
+Context {prec : precision}.
+
+Fixpoint number (t : literal) : num :=
+  match t with
+  | Whole z => whole z
+  | Ten e => exactly (BigQ.Qz (BigZ.pow_pos 10 e))
+  | Decimal q => exactly (BigQ.of_Q q)
+  | Product a b => mul (number a) (number b)
+  | Quotient a b => div (number a) (number b)
+  end.
+Definition entry (ts : list literal) (l : nat) : num := number (nth l ts (Whole 0)).
+Definition natural (n : N) : num := whole (Z.of_N n).
+
+Lemma number_ok t : encloses (number t) (value t).
+Proof.
+  induction t; cbn [number value]; follow; apply exactly_ok.
+  - now rewrite real_whole, BigZ.spec_pow_pos.
+  - apply Qreals.Qeq_eqR, BigQ.spec_of_Q.
+Qed.
+Lemma entry_ok ts l : encloses (entry ts l) (vector ts l).
+Proof. unfold vector. change 0 with (value (Whole 0)). rewrite map_nth. apply number_ok. Qed.
+Lemma natural_ok n : encloses (natural n) (INR (N.to_nat n)).
+Proof. rewrite INR_IZR_INZ, N_nat_Z. apply whole_ok. Qed.
+End Number.
+
+#[export] Hint Extern 0 (encloses (number _) _) => apply number_ok : numbers.
+#[export] Hint Extern 0 (encloses (entry _ _) _) => apply entry_ok : numbers.
+#[export] Hint Extern 0 (encloses (natural _) _) => apply natural_ok : numbers.
+
+Inductive law_data :=
+| DStepped
+| DClassical
+| DWashout (omega_h : literal)
+| DUnbiased (lambda omega_h alpha0 alpha_min : literal).
+
+Record problem_data := {
+  d_algorithm : law_data; d_inputs : nat; d_amplitude : list literal; d_gain : literal; d_max_delay : N;
+  d_h_min : literal; d_h_max : literal; d_quadratic : bool; d_third_derivative : option literal;
+  d_noise : literal; d_value_drift : literal; d_slope_drift : literal;
+  d_sigma0 : literal; d_sigma1 : option literal; d_q0 : literal; d_delta_q : option literal;
+  d_box : option (list literal * list literal); d_sigma_limit : option literal }.
+
+Record claims_data := {
+  d_epsilon : literal; d_every_smaller : bool; d_sigma : literal; d_period : Z; d_steps_per_efold : literal;
+  d_ultimate_bound : option literal; d_steps_to_ultimate_bound : option literal;
+  d_tolerance_and_steps : option (literal * literal) }.
+
+Definition problem_of (d : problem_data) : problem := {|
+  algorithm := match d_algorithm d with
+               | DStepped => Stepped
+               | DClassical => Classical
+               | DWashout w => Washout (value w)
+               | DUnbiased l w a f => Unbiased (value l) (value w) (value a) (value f)
+               end;
+  inputs := d_inputs d;
+  amplitude := vector (d_amplitude d);
+  gain := value (d_gain d);
+  max_delay := N.to_nat (d_max_delay d);
+  h_min := value (d_h_min d);
+  h_max := value (d_h_max d);
+  quadratic := d_quadratic d;
+  third_derivative := option_map value (d_third_derivative d);
+  noise := value (d_noise d);
+  value_drift := value (d_value_drift d);
+  slope_drift := value (d_slope_drift d);
+  sigma0 := value (d_sigma0 d);
+  sigma1 := option_map value (d_sigma1 d);
+  q0 := value (d_q0 d);
+  delta_q := option_map value (d_delta_q d);
+  box := option_map (fun b => (vector (fst b), vector (snd b))) (d_box d);
+  sigma_limit := option_map value (d_sigma_limit d) |}.
+
+Definition claims_of (e : claims_data) : claims := {|
+  epsilon := value (d_epsilon e);
+  every_smaller := d_every_smaller e;
+  sigma := value (d_sigma e);
+  period := d_period e;
+  steps_per_efold := value (d_steps_per_efold e);
+  ultimate_bound := option_map value (d_ultimate_bound e);
+  steps_to_ultimate_bound := option_map value (d_steps_to_ultimate_bound e);
+  tolerance_and_steps := option_map (fun t => (value (fst t), value (snd t))) (d_tolerance_and_steps e) |}.
+
+(** Unfold these first, so that comparing never computes 10^2000 or counts to a delay of 10^9. *)
+Strategy expand [value vector problem_of claims_of].
+
+(** Leave a goal about [problem_of d] and [claims_of e] in terms of the data. *)
+Ltac open_data :=
+  cbn [problem_of claims_of algorithm inputs amplitude gain max_delay h_min h_max quadratic third_derivative noise
+       value_drift slope_drift sigma0 sigma1 q0 delta_q box sigma_limit epsilon every_smaller sigma period
+       steps_per_efold ultimate_bound steps_to_ultimate_bound tolerance_and_steps].
+
+Lemma when_given_ok {A B} (key : option A) (v : A -> B) f (P : B -> Prop) :
+  (forall x, shows (f x) (P (v x))) -> shows (when_given key f) (if_given (option_map v key) P).
+Proof. intros H. destruct key; [apply H | now apply holds_ok]. Qed.
+
+Lemma both_holds a b : both a b = Holds -> a = Holds /\ b tt = Holds.
+Proof. now destruct a. Qed.
+
+(** A record of conditions is proved from a chain of named checks. Split the chain, and prove each field
+    from the check that has its shape, or from the check of a given name. *)
+Ltac split_checks H :=
+  lazymatch type of H with
+  | both _ _ = Holds => let first := fresh "Check" in apply both_holds in H; destruct H as [first H]; split_checks H
+  | _ => let last := fresh "Check" in rename H into last
+  end.
+Ltac follow_keys :=
+  repeat lazymatch goal with
+         | |- shows (when_given _ _) _ => apply when_given_ok; intro; cbv beta iota
+         | _ => follow_step
+         end.
+Ltac use_check H := lazymatch type of H with named ?name ?a = _ => refine (named_ok name a _ _ H) end.
+Ltac by_check name := match goal with H : named name _ = Holds |- _ => use_check H end.
+Ltac from_checks := match goal with H : named _ _ = Holds |- _ => use_check H; solve [follow_keys] end.
+
+(** * Reading a claim *)
+
+Ltac read_number x :=
+  lazymatch x with
+  | IZR (Z.pow_pos 10 ?e) => uconstr:(Ten e)
+  | IZR ?z => uconstr:(Whole z)
+  | Q2R ?q => uconstr:(Decimal q)
+  | ?a * ?b => let a := read_number a in let b := read_number b in uconstr:(Product a b)
+  | ?a / ?b => let a := read_number a in let b := read_number b in uconstr:(Quotient a b)
+  end.
+Ltac read_list read xs :=
+  lazymatch xs with
+  | nil => uconstr:(nil)
+  | ?x :: ?rest => let x := read x in let rest := read_list read rest in uconstr:(x :: rest)
+  end.
+Ltac read_option read x :=
+  lazymatch x with None => uconstr:(None) | Some ?x => let x := read x in uconstr:(Some x) end.
+Ltac read_pair read x :=
+  lazymatch x with (?a, ?b) => let a := read a in let b := read b in uconstr:((a, b)) end.
+Ltac read_key x := read_option read_number x.
+Ltac read_vector v := lazymatch v with (fun l => nth l ?xs 0) => read_list read_number xs end.
+Ltac read_law x :=
+  lazymatch x with
+  | Stepped => uconstr:(DStepped)
+  | Classical => uconstr:(DClassical)
+  | Washout ?w => let w := read_number w in uconstr:(DWashout w)
+  | Unbiased ?l ?w ?a ?f =>
+      let l := read_number l in let w := read_number w in let a := read_number a in let f := read_number f in
+      uconstr:(DUnbiased l w a f)
+  end.
+
+Ltac read_problem p :=
+  lazymatch eval red in p with
+  | Build_problem ?law ?n ?a ?k (N.to_nat ?D) ?hm ?hM ?quadratic ?h3 ?ny ?vd ?sd ?s0 ?s1 ?q ?dq ?b ?limit =>
+      let law := read_law law in let a := read_vector a in let k := read_number k in
+      let hm := read_number hm in let hM := read_number hM in let h3 := read_key h3 in
+      let ny := read_number ny in let vd := read_number vd in let sd := read_number sd in
+      let s0 := read_number s0 in let s1 := read_key s1 in let q := read_number q in let dq := read_key dq in
+      let b := read_option ltac:(read_pair read_vector) b in let limit := read_key limit in
+      constr:(Build_problem_data law n a k D hm hM quadratic h3 ny vd sd s0 s1 q dq b limit)
+  end.
+
+Ltac read_claims c :=
+  lazymatch eval red in c with
+  | Build_claims ?eps ?scope ?s ?T ?tau ?ball ?steps ?tolerance =>
+      let eps := read_number eps in let s := read_number s in let tau := read_number tau in
+      let ball := read_key ball in let steps := read_key steps in
+      let tolerance := read_option ltac:(read_pair read_number) tolerance in
+      constr:(Build_claims_data eps scope s T tau ball steps tolerance)
+  end.
+
+(** Close the goal [check = Holds] by one run of the kernel's virtual machine, or say which condition fails. *)
+Ltac run_check :=
+  lazymatch goal with |- ?check = Holds =>
+    tryif abstract (vm_cast_no_check (eq_refl Holds)) then idtac else
+    lazymatch eval vm_compute in check with
+    | Fails ?certain ?condition ?place => fail "The check fails:" condition "certain:" certain "place:" place
+    end
+  end.
