@@ -53,6 +53,10 @@ def _per_input(rule: Rule) -> Rule:
     return list_of(rule, 1, MAX_INPUTS)
 
 
+def _texts(raw: object, where: str) -> dict[str, str]:
+    return {key: user_text(text, f"{where}.{key}") for key, text in entries_of(raw, where).items()}
+
+
 def _problem(raw: object, where: str, version: int, algorithms: Mapping[str, Algorithm]) -> dict[str, Any]:
     algorithm = algorithms[peek(raw, where, "algorithm", one_of(*algorithms))]
     any_number = number("be a number", lambda x: True, 30)
@@ -67,6 +71,7 @@ def _problem(raw: object, where: str, version: int, algorithms: Mapping[str, Alg
         **dict.fromkeys(["lower", "upper"], optional(_per_input(any_number))),
         "inputs": optional(_per_input(user_text)),
         "output": optional(user_text),
+        "provenance": optional(_texts),
     }
     keys: dict[str, Rule | str] = {
         "algorithm": one_of(*algorithms),

@@ -14,7 +14,7 @@ from .reader import Keys
 ALWAYS_COVERED = (
     *("algorithm", "hessian", "sigma0", "k", "q0", "delta_q", "max_delay", "amplitudes"),
     *("lambda", "omega_h", "alpha0", "sigma", "sigma1", "tolerance", "goal", "sample_time", "title"),
-    *("scales", "lower", "upper", "inputs", "output"),
+    *("scales", "lower", "upper", "inputs", "output", "provenance"),
 )
 AS_IF_ABSENT = {"map": "quadratic", "noise": 0, "value_drift": 0, "slope_drift": 0}
 
