@@ -1,9 +1,11 @@
 """python -m certify_proofs FILE"""
 
 import argparse
+import codecs
 import io
 import os
 import sys
+import unicodedata
 from collections.abc import Iterator
 from decimal import Context
 from fractions import Fraction
@@ -93,6 +95,16 @@ def _judge(path: str) -> tuple[str, str]:
         return "error", f"the checker failed, which says nothing about the certificate: {error!r}"
 
 
+def _name(error: UnicodeError) -> tuple[str, int]:
+    """Words for the symbols that a console lacks."""
+    assert isinstance(error, UnicodeEncodeError)
+    signs = {"≤": "<=", "≥": ">=", "−": "-", "√": "sqrt", "·": "*", "\u0304": "_bar", "\u0307": "_dot"}
+    symbol = error.object[error.start]
+    plain = unicodedata.normalize("NFKD", symbol)
+    name = unicodedata.name(plain[0], "?").split()[-1].lower().replace("lamda", "lambda")
+    return signs.get(symbol) or (plain if plain.isascii() else name), error.start + 1
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(
         prog="python -m certify_proofs",
@@ -106,7 +118,8 @@ def main() -> int:
         return 130
     stream = sys.stderr if verdict == "error" else sys.stdout
     if isinstance(stream, io.TextIOWrapper):
-        stream.reconfigure(errors="backslashreplace")  # not every console has Greek letters
+        codecs.register_error("name", _name)
+        stream.reconfigure(errors="name")
     try:
         print(f"{verdict}: {message}", file=stream, flush=True)
     except OSError:  # a closed pipe must not change the status, here or when Python flushes at exit
