@@ -5,19 +5,14 @@ from __future__ import annotations
 import textwrap
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
-from pathlib import Path
 from typing import Any
 
 from ..arithmetic.exact import to_text
 from ..certificates.certificate import UP_TO, Certificate
-from ..errors import InputError
 from ..problems.problem import Problem, cost_sign, scales
 
 # For each method, the module that proves its theorem and the one that checks its conditions.
-MODULES = {"descent": ("Descent", "DescentCheck"), "energy": ("Energy", "EnergyCheck")}
-
-_HERE = Path(__file__).resolve().parent
-_SOURCE_FOLDERS = (_HERE / "coq", _HERE.parents[1] / "proofs" / "coq")  # in the wheel, and in a checkout
+_MODULES = {"descent": ("Descent", "DescentCheck"), "energy": ("Energy", "EnergyCheck")}
 
 _CLAIM = """\
 (** The claims of an es-certify certificate. Model.v defines [certified] and each field below.
@@ -54,23 +49,11 @@ Definition the_ladder := EnergyStatement.Build_ladder [
 """
 
 
-def source_folder() -> Path:
-    """Where the sources of the Coq library are."""
-    for folder in _SOURCE_FOLDERS:
-        if (folder / "Model.v").is_file():
-            return folder
-    raise InputError(
-        "the sources of the Coq library are missing from this installation; reinstall es-certify"
-    )
-
-
 def claim_text(certificate: Certificate) -> str | None:
     """The text of claim.v, whether its claims are true or not. None if Coq does not cover the method."""
-    if certificate.method not in MODULES:
+    if certificate.method not in _MODULES:
         return None
-    proof, checker = MODULES[certificate.method]
-    if not (source_folder() / f"{proof}.v").is_file():
-        return None
+    proof, checker = _MODULES[certificate.method]
     theorem, witnesses = f"{proof}.{certificate.method}_theorem the_problem the_claims", ""
     if certificate.method == "energy":
         theorem, witnesses = f"{theorem} the_ladder", _ladder(certificate.to_dict())

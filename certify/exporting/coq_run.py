@@ -20,7 +20,7 @@ from typing import Literal, TypeAlias
 from ..certificates.certificate import Certificate
 from ..common.machine import cores
 from ..errors import InputError
-from .coq_claim import claim_text, source_folder
+from .coq_claim import claim_text
 
 Progress: TypeAlias = Callable[[float], None] | None  # is told the share of the work that is done
 
@@ -44,6 +44,9 @@ ALLOWED_AXIOMS = frozenset(
         *(f"Uint63.{name}_spec" for name in _INTEGER_SPECS.split()),
     }
 )
+
+_HERE = Path(__file__).resolve().parent
+_SOURCE_FOLDERS = (_HERE / "coq", _HERE.parents[1] / "proofs" / "coq")  # in the wheel, and in a checkout
 
 # One compiled file of each package. It holds the digests of what it imports, so it changes when they do.
 _PACKAGES = {
@@ -102,7 +105,7 @@ class _Library:
             raise InputError(f"coqc was not found. {_INSTALL}")
         self.program = os.path.abspath(program)
         with _file_errors():
-            self.sources = {path.stem: path.read_bytes() for path in sorted(source_folder().glob("*.v"))}
+            self.sources = {path.stem: path.read_bytes() for path in sorted(_source_folder().glob("*.v"))}
             parts = [part for name, text in self.sources.items() for part in (name.encode(), text)]
             self.folder = _cache() / "es-certify" / "coq" / _digest([*self._installation(), *parts])[:20]
 
@@ -197,6 +200,15 @@ class _Library:
                 raise InputError(f"coqc did not finish within {TIMEOUT} seconds") from None
             except OSError as error:
                 raise InputError(f"cannot run coqc: {error.strerror}") from None
+
+
+def _source_folder() -> Path:
+    for folder in _SOURCE_FOLDERS:
+        if (folder / "Model.v").is_file():
+            return folder
+    raise InputError(
+        "the sources of the Coq library are missing from this installation; reinstall es-certify"
+    )
 
 
 def _imports(text: str) -> list[str]:

@@ -55,6 +55,10 @@ Definition reaches (ball tolerance last : num) : answer :=
    | _ => truth false
    end).
 
+(** 1 - rho is below the logarithm, and is exact. It settles the tiny steps, where the two nearly tie. *)
+Definition efold : answer :=
+  steps <= tau /\ (rho = 0 \/ 0 < rho /\ (steps <= tau * (1 - rho) \/ steps <= tau * log (1 / rho))).
+
 Definition well_formed : answer :=
   named "algorithm" (truth match d_algorithm d with DStepped => true | _ => false end) /\
   named "amplitudes" (truth (1 <=? n)%nat /\ each n (fun l => 0 < a l)) /\
@@ -77,7 +81,7 @@ Definition checks (ball : num) : answer :=
   named "ball" (ball_check ball) /\
   named "overshoot" (number (d_sigma0 d) + varpi <= sig /\ ball <= sig) /\
   named "probe_region" (when_given (d_sigma1 d) (fun s => each n (fun l => sig + a l <= number s))) /\
-  named "steps_per_efold" (steps <= tau /\ (rho = 0 \/ 0 < rho /\ steps <= tau * log (1 / rho))) /\
+  named "steps_per_efold" efold /\
   named "steps_to_tolerance"
     (when_given (d_tolerance_and_steps e) (fun t => reaches ball (number (fst t)) (number (snd t)))).
 
@@ -126,6 +130,16 @@ Proof.
   - rewrite Z.leb_le, Z.ltb_lt. intros H. exists cycles. tauto.
 Qed.
 
+Lemma efold_ok : shows efold (IZR (cycle_steps p) <= steps_per_efold c /\
+  (contraction p c = 0 \/ 0 < contraction p c /\ IZR (cycle_steps p) <= steps_per_efold c * ln (1 / contraction p c))).
+Proof.
+  assert (T : 0 <= IZR (cycle_steps p)) by (apply IZR_le; unfold cycle_steps; lia).
+  unfold efold. rewrite steps_eq. eapply weaken; [follow|]. open_data.
+  intros [Long [Zero | [P [Near | Log]]]]; split; auto. right. split; [exact P|].
+  destruct (ln_between (/ contraction p c)) as [L _]; [now apply Rinv_0_lt_compat|].
+  rewrite Rinv_inv in L. unfold Rdiv. rewrite Rmult_1_l. nra.
+Qed.
+
 Lemma well_formed_ok : shows well_formed (descent_well_formed p c).
 Proof.
   unfold well_formed. intros H. split_checks H. constructor; open_data; try solve [from_checks].
@@ -138,12 +152,13 @@ Proof.
   - by_check "steps_to_ultimate_bound"%string. now destruct (d_steps_to_ultimate_bound e).
 Qed.
 
+Hint Extern 0 (shows efold _) => apply efold_ok : numbers.
 Hint Extern 0 (shows (ball_check _) _) => apply ball_check_ok : numbers.
 Hint Extern 0 (shows (reaches _ _ _) _) => apply reaches_ok : numbers.
 
 Lemma checks_ok b ball : encloses b ball -> shows (checks b) (descent_checks p c ball).
 Proof.
-  unfold checks. intros B H. rewrite steps_eq in H. split_checks H. constructor; open_data; from_checks.
+  unfold checks. intros B H. split_checks H. constructor; open_data; from_checks.
 Qed.
 
 Lemma descent_check_ok : shows descent_check (descent_conditions p c).

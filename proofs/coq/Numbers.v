@@ -53,6 +53,11 @@ Proof.
   unfold inside, point, I.convert. rewrite E. simpl. lra.
 Qed.
 
+Lemma ln_between x : 0 < x -> 1 - / x <= ln x <= x - 1.
+Proof.
+  intros P. generalize (exp_ineq1_le (ln x)) (exp_ineq1_le (- ln x)). rewrite exp_Ropp, exp_ln by exact P. lra.
+Qed.
+
 (** * Answers *)
 
 (** [certain] is false where a higher precision may yet help. [place] counts rungs or inputs from 1. *)
@@ -150,7 +155,6 @@ Fixpoint large_power (a : num) (n : positive) : num :=
   | xI m => let b := large_power a m in mul a (mul b b)
   end.
 Definition root (a : num) : num := if is_zero a then a else roughly (I.sqrt bits (hull a)).
-Definition log (a : num) : num := roughly (I.ln bits (hull a)).
 Definition sine (a : num) : num := roughly (I.sin bits (hull a)).
 Definition pi : num := roughly (I.pi bits).
 Fixpoint total (n : nat) (f : nat -> num) : num := match n with O => whole 0 | S m => add (total m f) (f m) end.
@@ -164,6 +168,13 @@ Definition max (a b : num) : num :=
   match order a b with Xlt => b | Xund => roughly (I.join (hull a) (hull b)) | _ => a end.
 Definition min (a b : num) : num :=
   match order a b with Xgt => b | Xund => roughly (I.join (hull a) (hull b)) | _ => a end.
+(** Of a rational as near to 1 as 1 + 1e-1000, the bounds 1 - 1/x and x - 1 tell what its interval cannot. *)
+Definition log (a : num) : num :=
+  let plain := I.ln bits (hull a) in
+  match rational a, order (whole 0) a with
+  | Some _, Xlt => roughly (I.meet plain (I.join (hull (minus (whole 1) (inv a))) (hull (minus a (whole 1)))))
+  | _, _ => roughly plain
+  end.
 Definition abs (a : num) : num := max a (opp a).
 Definition less (a b : num) : answer :=
   match order a b with Xlt => Holds | Xund => Fails false "" 0 | _ => Fails true "" 0 end.
@@ -245,8 +256,6 @@ Proof.
 Qed.
 Lemma root_ok a x : encloses a x -> encloses (root a) (sqrt x).
 Proof. intros A. unfold root. zero a A. apply roughly_ok, J.sqrt_correct, A. Qed.
-Lemma log_ok a x : encloses a x -> encloses (log a) (ln x).
-Proof. intros A. apply roughly_ok, J.ln_correct, A. Qed.
 Lemma sine_ok a x : encloses a x -> encloses (sine a) (sin x).
 Proof. intros A. apply roughly_ok, J.sin_correct, A. Qed.
 Lemma pi_ok : encloses pi PI.
@@ -281,6 +290,14 @@ Lemma min_ok a b x y : encloses a x -> encloses b y -> encloses (min a b) (Rmin 
 Proof.
   intros A B. unfold min. ordered A B; [rewrite Rmin_left | rewrite Rmin_left | rewrite Rmin_right |]; auto; try lra.
   apply (join_ok _ _ _ _ _ A B), Rmin_case; auto.
+Qed.
+Lemma log_ok a x : encloses a x -> encloses (log a) (ln x).
+Proof.
+  intros A. pose proof (J.ln_correct bits _ _ (proj2 A)) as Plain. unfold log.
+  destruct (rational a); [|now apply roughly_ok]. ordered (whole_ok 0) A; try now apply roughly_ok.
+  apply roughly_ok, I.meet_correct; [exact Plain|].
+  apply (J.join_correct _ _ (1 - / x) (x - 1)); [apply minus_ok; auto using whole_ok, inv_ok ..|].
+  now apply ln_between.
 Qed.
 Lemma abs_ok a x : encloses a x -> encloses (abs a) (Rabs x).
 Proof.
