@@ -1,0 +1,84 @@
+"""What can be said of the Coq sources, and of claim.v, without Coq."""
+
+import dataclasses
+import re
+from fractions import Fraction
+from pathlib import Path
+
+import pytest
+
+import certify
+from certify.exporting.coq_claim import claim_text
+from certify.exporting.coq_run import check_in_coq
+
+ROOT = Path(__file__).parents[2]
+SOURCES = sorted(ROOT.glob("proofs/coq/*.v"))
+STEPPED = {"algorithm": "stepped", "hessian": [1, 2], "sigma0": 1, "max_delay": 2, "amplitudes": [0.1, -0.2]}
+STEPPED |= {"epsilon": 0.5}
+
+
+def code(path):
+    return re.sub(r"(?s)\(\*.*?\*\)", "", path.read_text(encoding="utf-8"))
+
+
+@pytest.mark.parametrize("path", SOURCES, ids=lambda path: path.name)
+def test_no_source_assumes_anything(path):
+    words = r"Admitted|Admit|admit|give_up|Axioms?|Parameters?|Conjectures?|bypass_check|Unset \w+ Checking"
+    assert re.findall(rf"\b(?:{words}|Declare ML|Load|native_compute)\b", code(path)) == []
+
+
+@pytest.mark.parametrize("path", SOURCES, ids=lambda path: path.name)
+def test_sources_import_each_other_in_the_form_that_the_build_reads(path):
+    assert code(path).count("EsCertify") == len(re.findall(r"(?m)^From EsCertify Require ", code(path)))
+
+
+def test_the_model_holds_definitions_only():
+    sentences = re.split(r"\.\s+", code(ROOT / "proofs/coq/Model.v").strip())
+    defining = {"Definition", "Fixpoint", "Inductive", "Record"}
+    framing = {"From", "Open", "Section", "End", "Variable", "Variables", "Notation"}
+    assert {sentence.split()[0] for sentence in sentences} <= defining | framing
+    assert [s for s in sentences if "Require" in s] == ["From Coq Require Import Reals ZArith"]
+
+
+def test_the_manual_maps_every_source():
+    manual = (ROOT / "docs/coq.md").read_text(encoding="utf-8")
+    assert [path.stem for path in SOURCES if not re.search(rf"`{path.stem}(\.v)?`", manual)] == []
+
+
+def test_no_text_of_the_users_reaches_the_claim():
+    hostile = "*) Axiom cheat : False. (*"
+    named = STEPPED | {"title": hostile, "inputs": ["Admitted.", hostile], "output": hostile}
+    plain, marked = (claim_text(certify.check(keys).certificate) for keys in (STEPPED, named))
+    assert plain == marked
+
+
+def test_the_claim_is_in_scales_and_about_a_cost():
+    keys = STEPPED | {"goal": "maximize", "q0": 7, "delta_q": 1, "tolerance": 0.25}
+    certificate = certify.check(keys | {"scales": [3, 0.5], "lower": [-1, 2], "upper": [6, 4]}).certificate
+    text = " ".join(claim_text(certificate).split())
+    assert "q0 := -7;" in text
+    assert "box := Some (fun l => nth l [-1/3; 4] 0, fun l => nth l [2; 8] 0);" in text
+    assert f"tolerance_and_steps := Some (0.25, {certificate.steps_to_tolerance})" in text
+    assert text.endswith("Qed. Print Assumptions claim.")
+
+
+def test_the_statement_imports_only_the_model():
+    certificate = certify.load_certificate(ROOT / "tests/fixtures/format-1/energy-unbiased.json")
+    text = claim_text(dataclasses.replace(certificate, sigma=Fraction(1, 3)))
+    assert "sigma := 1/3;" in text
+    assert re.findall(r"From EsCertify Require (?:Import|Export) (.*)\.", text) == ["Model"]
+    assert "Theorem claim : certified the_problem the_claims." in text
+
+
+@pytest.mark.parametrize("path", sorted(ROOT.glob("tests/fixtures/format-1/paper-*")), ids=lambda p: p.stem)
+def test_the_papers_theorems_are_not_covered(path, monkeypatch):
+    monkeypatch.setenv("PATH", "")
+    certificate = certify.load_certificate(path)
+    assert claim_text(certificate) is None
+    assert check_in_coq(certificate).verdict == "not-covered"
+
+
+def test_without_coq_the_error_says_what_to_install(tmp_path, monkeypatch):
+    monkeypatch.setenv("PATH", str(tmp_path))
+    with pytest.raises(certify.InputError, match="coq libcoq-coquelicot libcoq-interval"):
+        check_in_coq(certify.check(STEPPED).certificate)
