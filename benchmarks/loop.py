@@ -14,11 +14,11 @@ from fractions import Fraction
 from pathlib import Path
 
 import numpy as np
-from timing import best_times
 
 import certify
 from certify.loop.plants import hard_plant
 from certify.problems.file import EXAMPLE
+from timing import best_times
 
 EPSILON = Fraction(1, 10**6)
 

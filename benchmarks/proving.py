@@ -12,11 +12,10 @@ from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
-from baseline import nested_bisection
-from timing import best_times
-
 import certify
+from baseline import nested_bisection
 from certify.problems.file import EXAMPLE
+from timing import best_times
 
 CERTIFY = str(Path(sys.executable).with_name("certify"))
 

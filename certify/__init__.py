@@ -15,13 +15,17 @@ if TYPE_CHECKING:
     from .arithmetic.ledger import Condition, Enclosure
     from .certificates.certificate import Certificate
     from .errors import InputError
-    from .loop.controller import Controller, DitherFloorWarning
+    from .exporting.export import export
+    from .exporting.verification import verify
+    from .fitting.fitter import fit
+    from .fitting.outcome import Fit
+    from .loop.controller import Controller, CoverWarning, DitherFloorWarning
     from .loop.falsifier import Falsification, falsify
     from .loop.simulator import Run, simulate
     from .problems.file import init, load_problem
     from .problems.plant import Plant
     from .problems.problem import Problem
-    from .proving.checking import Verification, load_certificate, verify
+    from .proving.checking import Verification, load_certificate
     from .proving.methods import check, solve
     from .reporting.document import Report, report
     from .reporting.paper_tables import TableRow, tables
@@ -32,10 +36,14 @@ if TYPE_CHECKING:
 
 _HOMES = {
     "certificates.certificate": ("Certificate",),
-    "proving.checking": ("Verification", "load_certificate", "verify"),
+    "proving.checking": ("Verification", "load_certificate"),
+    "exporting.verification": ("verify",),
     "errors": ("InputError",),
     "arithmetic.ledger": ("Condition", "Enclosure"),
-    "loop.controller": ("Controller", "DitherFloorWarning"),
+    "exporting.export": ("export",),
+    "fitting.fitter": ("fit",),
+    "fitting.outcome": ("Fit",),
+    "loop.controller": ("Controller", "CoverWarning", "DitherFloorWarning"),
     "loop.falsifier": ("Falsification", "falsify"),
     "loop.simulator": ("Run", "simulate"),
     "reporting.paper_tables": ("TableRow", "tables"),
@@ -53,10 +61,12 @@ __all__ = [
     "Certificate",
     "Condition",
     "Controller",
+    "CoverWarning",
     "DitherFloorWarning",
     "Enclosure",
     "Failure",
     "Falsification",
+    "Fit",
     "InputError",
     "Plant",
     "Problem",
@@ -69,7 +79,9 @@ __all__ = [
     "Verification",
     "__version__",
     "check",
+    "export",
     "falsify",
+    "fit",
     "init",
     "load_certificate",
     "load_problem",

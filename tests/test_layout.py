@@ -16,6 +16,7 @@ ORDER = [
     "common",
     "algorithms",
     "problems",
+    "tabular",
     "certificates",
     "theorems",
     "proving",

@@ -5,9 +5,10 @@ from __future__ import annotations
 import math
 import numbers
 import re
+from datetime import timedelta
 from decimal import Decimal
 from fractions import Fraction
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from ..errors import InputError, excerpt
 
@@ -24,7 +25,44 @@ PASTED = str.maketrans(
     | dict.fromkeys("\u00a0\u2002\u2003\u2007\u2009\u200a\u202f\u3000", " ")
     | dict.fromkeys("\u200b\u2060\ufeff", "")
 )
+_SECONDS = {
+    "W": "604800",
+    "D": "86400",
+    "h": "3600",
+    "m": "60",
+    "s": "1",
+    "ms": "1e-3",
+    "us": "1e-6",
+    "ns": "1e-9",
+}
 _DECIMAL = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE]([+-]?\d+))?", re.ASCII)
+
+
+def unwrapped(value: Any, name: str) -> Any:
+    """The entry of a 0-d array. A masked one has none. numpy is known by its attributes, and not imported."""
+    if getattr(value, "ndim", None) != 0:
+        return value
+    if getattr(value, "mask", False):
+        raise InputError(f"{name} is masked, so it has no value")
+    return value[()] if hasattr(value, "__getitem__") and not isinstance(value, str) else value
+
+
+def is_duration(value: object) -> bool:
+    """Whether it is a timedelta. numpy's passes for an integer."""
+    return isinstance(value, timedelta) or getattr(getattr(value, "dtype", None), "kind", "") == "m"
+
+
+def in_seconds(value: Any) -> Any:
+    """A timedelta as exact seconds, and anything else as it is."""
+    if not is_duration(value) or getattr(value, "shape", ()) != ():
+        return value
+    value = unwrapped(value.to_timedelta64() if hasattr(value, "to_timedelta64") else value, "a time")
+    if isinstance(value, timedelta):
+        return Fraction(value // timedelta(microseconds=1), 10**6)
+    unit = re.search(r"\[(\d*)(\w+)]", value.dtype.str)
+    if unit is None or unit[2] not in _SECONDS or value != value:
+        raise InputError(f"the time {excerpt(value)} has no fixed length in seconds")
+    return int(value.astype("int64")) * int(unit[1] or 1) * Fraction(_SECONDS[unit[2]])
 
 
 def to_fraction(value: object, name: str, exponent: int = INPUT_EXPONENT) -> Fraction:
@@ -32,6 +70,9 @@ def to_fraction(value: object, name: str, exponent: int = INPUT_EXPONENT) -> Fra
 
     Unless it is zero, its size must lie between 10^-exponent and 10^exponent.
     """
+    value = unwrapped(value, name)
+    if is_duration(value):
+        raise InputError(f"{name} must be a number, not the time {excerpt(value)}")
     if isinstance(value, bool) or not isinstance(value, str | Decimal | numbers.Real):
         raise InputError(f"{name} must be a number, not {excerpt(value)}")
     if isinstance(value, numbers.Rational):
@@ -112,6 +153,14 @@ def round_down(x: Fraction, digits: int) -> Fraction:
 def round_up(x: Fraction, digits: int) -> Fraction:
     """The smallest decimal of `digits` significant digits that is at least x."""
     return -round_down(-x, digits)
+
+
+def root_up(square: Fraction, digits: int = 7) -> Fraction:
+    """The smallest decimal of that many significant digits whose square is at least this."""
+    if not square:
+        return square
+    unit = Fraction(10) ** (magnitude(square) // 2 - digits + 1)
+    return (math.isqrt(math.ceil(square / unit**2) - 1) + 1) * unit
 
 
 def round_nearest(x: Fraction, digits: int) -> Fraction:

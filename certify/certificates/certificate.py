@@ -13,7 +13,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any, Final, Literal, Protocol
 
-from ..arithmetic.exact import count_text, to_text
+from ..arithmetic.exact import count_text, is_duration, to_text, unwrapped
 from ..common.files import FilePath, write_text
 from ..errors import InputError, excerpt
 from ..problems.formats import least_format
@@ -52,13 +52,23 @@ class Certificate:
 
     def envelope(self, step: int) -> float:
         """The certified bound on |θ̂ − θ*| at a step of a run at `epsilon`, as a float for monitors."""
-        if not isinstance(step, numbers.Real) or not 0 <= step < math.inf:
+        at: Any = unwrapped(step, "step")
+        if is_duration(at) or not isinstance(at, numbers.Real) or at < 0 or not at < math.inf:
             raise InputError(f"step must be one number, from 0 on, not {excerpt(step)}")
-        return max(self._bound(step) * (1 + 1e-12), 1e-300)  # rounded up, also where a double would underflow
+        whole: Any = math.floor(at)
+        # Rounded up, also where a double would underflow.
+        return max(self._bound(whole) * (1 + 1e-12), 1e-300)
 
     @cached_property
     def _bound(self) -> Callable[[int], float]:
         return self._witness.envelope(self)
+
+    @property
+    def _digest(self) -> str:
+        """The SHA-256 of its file, as `save` writes it."""
+        import hashlib
+
+        return hashlib.sha256(self.to_json().encode()).hexdigest()
 
     def to_dict(self) -> dict[str, Any]:
         """The certificate as JSON values."""

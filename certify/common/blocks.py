@@ -74,9 +74,14 @@ class Picture:
 
 
 @dataclass(frozen=True)
+class PageEnd:
+    """The end of the first printed page."""
+
+
+@dataclass(frozen=True)
 class Code:
     text: str
     download: str = ""  # a file name under which the page offers it
 
 
-Block: TypeAlias = Heading | Text | Items | Table | Picture | Code | Formula
+Block: TypeAlias = Heading | Text | Items | Table | Picture | Code | Formula | PageEnd

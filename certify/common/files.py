@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import codecs
 import os
+import re
 import stat
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import BinaryIO, TypeAlias
@@ -47,6 +49,35 @@ def read_text(path: FilePath) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
 
 
+def _descriptor(path: FilePath) -> int | None:
+    """The open file of this process that a name such as /dev/stdout stands for, also through links."""
+    name = os.path.abspath(path)
+    for _ in range(40):
+        folder, last = os.path.realpath(os.path.dirname(name)), os.path.basename(name)
+        if last.isdecimal() and re.fullmatch(rf"/dev/fd|/proc/{os.getpid()}(/task/\d+)?/fd", folder):
+            return int(last)
+        if not os.path.islink(name):
+            break
+        name = os.path.join(folder, os.readlink(name))
+    return None
+
+
+def is_stream(path: FilePath) -> bool:
+    """Whether a name is a descriptor, a pipe or a device: something to write to, and never to replace."""
+    return _descriptor(path) is not None or (
+        os.path.exists(path) and not os.path.isfile(path) and not os.path.isdir(path)
+    )
+
+
+def open_stream(path: FilePath) -> BinaryIO:
+    """A descriptor goes on from where it is. Opening its name again would start its file afresh."""
+    if (number := _descriptor(path)) is None:
+        return open(path, "wb")
+    for stream in filter(None, (sys.stdout, sys.stderr)):
+        stream.flush()
+    return open(number, "wb", closefd=False)
+
+
 @contextmanager
 def writing(path: FilePath, *, overwrite: bool = True) -> Iterator[BinaryIO]:
     """Write beside `path` and move into place at the end, so a failure leaves the old file whole."""
@@ -54,8 +85,8 @@ def writing(path: FilePath, *, overwrite: bool = True) -> Iterator[BinaryIO]:
     target = os.path.realpath(name)
     partial = os.path.join(os.path.dirname(target), f".certify-{os.urandom(6).hex()}.partial")
     try:
-        if overwrite and os.path.exists(name) and not os.path.isfile(name):
-            with open(name, "wb") as file:  # a pipe or a device has no old content to keep
+        if is_stream(name):
+            with open_stream(name) as file:
                 yield file
             return
         with open(partial, "xb") as file:
@@ -66,6 +97,8 @@ def writing(path: FilePath, *, overwrite: bool = True) -> Iterator[BinaryIO]:
             open(name, "xb").close()  # claims the name, or fails if it is taken
         keep_mode(target, partial)
         os.replace(partial, target)
+    except BrokenPipeError:
+        raise
     except FileExistsError:
         raise InputError(f"{name} already exists and was left as it is; choose another name") from None
     except OSError as error:

@@ -4,35 +4,51 @@ from __future__ import annotations
 
 import math
 import os
+import threading
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from fractions import Fraction
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from ..arithmetic.exact import to_text
 from ..errors import InputError
-from .files import FilePath, writing
+from .files import FilePath, is_stream, writing
 
 if TYPE_CHECKING:
-    from matplotlib.axes import Axes
     from matplotlib.axis import Axis
     from matplotlib.figure import Figure
 
 FORMATS = ("png", "svg", "pdf")
 
+_SETTINGS_LOCK = threading.RLock()  # matplotlib has one set for the whole process
+
 
 def plot_format(path: FilePath) -> str:
-    """The image format that a file name asks for."""
+    """The image format that a file name asks for. A stream gets PNG."""
     ending = os.path.splitext(path)[1].lower().removeprefix(".")
+    if ending not in FORMATS and is_stream(path):
+        return "png"
     if ending not in FORMATS:
         raise InputError(f"the name of a plot must end in .png, .svg or .pdf, unlike {os.fspath(path)}")
     return ending
 
 
-def new_figure(height: float = 4.2) -> tuple[Figure, Axes]:
-    """A figure with one pair of axes."""
+@contextmanager
+def figure_of(width: float = 7, height: float = 4.2) -> Iterator[Figure]:
+    """An empty figure. Draw and save it within this context, in which no setting of the user's applies."""
+    backend = os.environ.pop("MPLBACKEND", None)  # matplotlib refuses to load if it does not know this one
+    try:
+        import matplotlib
+    finally:
+        if backend is not None:
+            os.environ["MPLBACKEND"] = backend
     from matplotlib.figure import Figure
 
-    figure = Figure(figsize=(7, height), layout="constrained")
-    return figure, figure.subplots()
+    defaults: Any = {key: value for key, value in matplotlib.rcParamsDefault.items() if key != "backend"}
+    with _SETTINGS_LOCK, matplotlib.rc_context(defaults), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # a name in a script that the font lacks
+        yield Figure(figsize=(width, height), layout="constrained")
 
 
 def save_figure(figure: Figure, path: FilePath) -> None:

@@ -6,7 +6,6 @@ import dataclasses
 import json
 import math
 import os
-import sys
 import warnings
 from collections.abc import Callable, Mapping
 from fractions import Fraction
@@ -19,106 +18,106 @@ from ..algorithms.step import correct, probe
 from ..arithmetic.exact import Number, text_down, to_integer, to_text
 from ..certificates.certificate import AT, Certificate
 from ..common.files import FilePath, write_text
-from ..errors import InputError, excerpt
-from ..problems.file import ProblemSource, load_problem
-from ..problems.formats import least_format
-from ..problems.problem import Problem, cost_sign, law, scales
+from ..errors import InputError
+from ..problems.file import ProblemSource
+from ..problems.problem import Problem
 from ..problems.syntax import read_table
 from ..problems.values import not_negative
 from ..proving.checking import load_source
-from .gains import Gains, choose_epsilon
+from . import saved
+from .gains import choose_epsilon
+from .guards import LARGEST_READING, CycleGuard, LevelGuard
+from .readings import point, scalar
+from .saved import MOST_STEPS, State
+from .settings import Array, Limits, Settings
 
-_FORMATS = ("es-certify-controller/1", "es-certify-controller/2")
-
-_MARGIN = 10  # at the floor, the weakest dither still moves the map by this many times the noise
-_ROUNDING = 4 * sys.float_info.epsilon  # relative error of a few operations in doubles
-_LEAST_ALPHA = 1e-100  # keeps α² clear of underflow when θ* and Q* are both zero
 _LARGEST = 1e100
-_MOST_STEPS = 10**30
+
+# Why a cover ends. The C header numbers them from 1, in this order.
+IMPOSSIBLE = "a reading came that no admissible plant could give"
+SILENT = "more than max_delay steps in a row had no new reading"
+CLIPPED = "the input or the estimate was clipped to lower or upper, which the theorem does not include"
+FLOORED = "the dither is held at a floor, to stay above the measurement's resolution"
+COARSE = "the resolution is coarser than the certificate's noise"
+REASONS = (IMPOSSIBLE, SILENT, CLIPPED, FLOORED, COARSE)
 
 
-class DitherFloorWarning(UserWarning):
+class CoverWarning(UserWarning):
+    """The certificate no longer applies to this run."""
+
+
+class DitherFloorWarning(CoverWarning):
     """The dither has stopped shrinking, to stay above the noise. A certificate's cover ends here."""
 
 
 class Controller:
     """Extremum seeking from a problem or a certificate: `ask` for an input, `tell` the measurement.
 
-    `theta0` is the first input. `epsilon` defaults to that of the source; a certificate allows no
-    larger one. `resolution` bounds the error of one measurement, in the units of the map; without
-    it, the map is taken to be computed in doubles. The unbiased loop holds α at a floor that
-    follows from the resolution, and then issues a `DitherFloorWarning`.
+    `theta0` is the first input: a list, or a mapping or Series with the names in `inputs`. `epsilon` defaults
+    to that of the source, and must be one that a certificate covers. With a certificate the readings are
+    judged, and `covered` says whether it still applies. `resolution` bounds the error of one measurement
+    beyond the problem's `noise`; the unbiased loop holds α at a floor that follows from it, and then warns.
     """
 
     def __init__(
         self,
         source: ProblemSource | Certificate,
         *,
-        theta0: ArrayLike,
+        theta0: ArrayLike | Mapping[str, Any],
         epsilon: Number | None = None,
         resolution: Number | None = None,
     ) -> None:
-        loaded = load_source(source)
-        self._epsilon = choose_epsilon(epsilon, loaded.epsilon)
-        if not isinstance(loaded, Problem) and self._epsilon > loaded.epsilon:
+        self._configure(load_source(source), epsilon, resolution)
+        self._start(theta0)
+        self._foresee_floor()
+
+    def _configure(
+        self, source: Problem | Certificate, epsilon: Number | None, resolution: Number | None
+    ) -> None:
+        self._epsilon = step = choose_epsilon(epsilon, source.epsilon)
+        self._certificate = certificate = source if isinstance(source, Certificate) else None
+        if certificate is not None and step > certificate.epsilon:
             raise InputError(
-                f"epsilon = {to_text(self._epsilon)} is above the certificate's {to_text(loaded.epsilon)}; "
+                f"epsilon = {to_text(step)} is above the certificate's {to_text(certificate.epsilon)}; "
                 "to run uncertified, make the controller from the problem"
             )
-        if not isinstance(loaded, Problem) and loaded.scope == AT and self._epsilon != loaded.epsilon:
+        if certificate is not None and certificate.scope == AT and step != certificate.epsilon:
             raise InputError(
-                f"the certificate is for epsilon = {to_text(loaded.epsilon)} alone, and not for a "
-                f"smaller one; "
-                "check the problem at that epsilon"
+                f"the certificate is for epsilon = {to_text(certificate.epsilon)} alone, and not for "
+                f"a smaller "
+                "one; check the problem at that epsilon"
             )
-        problem = loaded if isinstance(loaded, Problem) else loaded.problem
-        self._problem = dataclasses.replace(problem, epsilon=self._epsilon, simulation=None)
-        self._gains = Gains.of(problem, self._epsilon)
+        problem = source.problem if isinstance(source, Certificate) else source
+        self._problem = dataclasses.replace(problem, epsilon=step, simulation=None)
         self._resolution = None if resolution is None else float(not_negative(resolution, "resolution"))
+        self._settings = Settings.of(problem, step, self._resolution)
+        self._limits = None if certificate is None else Limits.of(problem, certificate.sigma, self._settings)
 
-        self._sign = cost_sign(problem)
-        self._alpha0, self._alpha_min = float(problem.alpha0), float(problem.alpha_min or _LEAST_ALPHA)
-        # A resolution within the problem's own noise is certified, so it calls for no floor.
-        self._excess = (
-            None if self._resolution is None else self._resolution * (self._resolution > float(problem.noise))
-        )
-        self._law, amplitudes = law(problem), np.array(problem.amplitudes, dtype=float)
-        self._wait = self._law.probing.wait(problem.max_delay)
-        self._stride = self._gains.period if self._law.probing.projects else 1  # between two moves
-        # The state is in the plant's units.
-        self._scales = np.array(scales(problem), dtype=float)
-        self._amplitudes, self._demodulation = amplitudes * self._scales, 2 / amplitudes * self._scales
-        self._box = self._inner_box = None
-        if problem.lower is not None:
-            self._box = lower, upper = (
-                np.array(problem.lower, dtype=float),
-                np.array(problem.upper, dtype=float),
-            )
-            margin = np.abs(self._amplitudes) * self._law.probing.projects
-            self._inner_box = lower + margin, upper - margin
-        self._weakest = float(np.abs(amplitudes).min())
-        self._stiffest = float(problem.hessian[1])
-        self._dither_slope = self._stiffest * math.hypot(*amplitudes)
-        self._noise_allowed = float(problem.hessian[0]) * self._weakest**2 / 2 / _MARGIN
-        self._level = float(abs(problem.q0) + (problem.delta_q or 0))
-
-        # A certified ε can make an update far smaller than the last digit of θ̂ or η,
-        # so each sum carries what it has rounded off (Kahan's method). Between two moves of the
-        # stepped loop, the carry holds the whole move so far.
-        self._estimate = _clip(_vector(theta0, "theta0", problem.dimension), self._inner_box)
-        self._estimate_carry = np.zeros(problem.dimension)
-        self._eta = self._sign * float(problem.q0) if self._law.filters else 0.0
-        self._eta_carry = 0.0
-        self._floor_step: int | None = None
+    def _start(self, theta0: object) -> None:
+        settings, limits = self._settings, self._limits
+        start = point(theta0, "theta0", self._problem)
+        estimate = _clip(start, settings.inner_box)
+        self._state = state = State(estimate, np.zeros(len(start)), settings.first_eta)
         self._enter(0)
-        self._certified = not isinstance(loaded, Problem)
-        if not isinstance(loaded, Problem):
-            self._foresee_floor(loaded)
+        if limits is not None:
+            state.level = LevelGuard(
+                limits.least_level, limits.most_level, settings.sign * float(self._problem.q0)
+            )
+            state.cycle = CycleGuard.start(estimate, settings, limits) if settings.stride > 1 else None
+            if settings.resolution and self._problem.noise:
+                self._announce(self._end_cover(COARSE, 0), depth=4)
+            elif state.cycle is None and (estimate != start).any():
+                self._announce(self._end_cover(CLIPPED, 0), depth=4)
 
     @property
     def problem(self) -> Problem:
         """The problem in use."""
         return self._problem
+
+    @property
+    def certificate(self) -> Certificate | None:
+        """The certificate that it was made from, if any."""
+        return self._certificate
 
     @property
     def epsilon(self) -> Fraction:
@@ -127,71 +126,87 @@ class Controller:
 
     @property
     def step(self) -> int:
-        """j, the number of measurements told so far."""
-        return self._step
+        """j, the number of steps since the start."""
+        return self._state.step
 
     @property
     def estimate(self) -> NDArray[np.float64]:
         """θ̂(j), the estimate of the extremum point: the input without its dither."""
-        return self._estimate.copy()
+        return self._state.estimate.copy()
 
     @property
     def alpha(self) -> float:
-        """α(j), the scale of the dither; 1 in the classical loop."""
+        """α(j), the scale of the dither; 1 unless it fades."""
         return self._alpha
 
     @property
     def floor_step(self) -> int | None:
-        """The step since which α has been held, or None while the loop is exactly the paper's."""
-        return self._floor_step
+        """The step since which α has been held above the resolution, if it has been."""
+        return self._state.floor_step
+
+    @property
+    def covered(self) -> bool:
+        """Whether there is a certificate, and nothing has yet shown that it does not apply."""
+        return self._certificate is not None and self._state.uncovered_at is None
+
+    @property
+    def uncovered_at(self) -> int | None:
+        """The step at which the cover ended, if it has."""
+        return self._state.uncovered_at
+
+    @property
+    def uncovered_reason(self) -> str:
+        """Why it is not covered; empty while it is."""
+        return self._state.uncovered_reason if self._certificate else "it was not made from a certificate"
 
     def ask(self) -> NDArray[np.float64]:
         """θ(j), the input to apply now. It stays the same until the next `tell`."""
-        return _clip(probe(self._estimate, self._alpha, self._amplitudes, self._wave), self._box)
+        return self._input.copy()
 
     def tell(self, measurement: SupportsFloat | None) -> None:
         """Take y(j), the latest measurement however old it is, and move to the next step.
 
-        Before step `max_delay` it is not used, and may be None. A measurement that cannot be
-        used raises `InputError` and changes nothing.
+        None says that no new one has come, so the last one stands. One that is NaN, infinite or masked
+        raises `InputError` and changes nothing.
         """
-        holding = self._step < self._problem.max_delay
-        value = 0.0 if holding and measurement is None else _scalar(measurement, "the measurement")
-        if self._certified and self._step == self._wait and self._stride == 1:
-            self._compare_first(value)
-        if self._step >= self._wait:
-            self._adapt(value)
-        self._enter(self._step + 1)
-        if self._floor_step is None and self._law.fades and self._at_floor():
-            self._floor_step = self._step
-            warnings.warn(
-                f"from step {self._step} the dither is held at alpha = {self._alpha:.3g}, to stay above the "
-                "measurement's resolution. No certificate covers later steps",
-                DitherFloorWarning,
-                stacklevel=2,
-            )
+        state, settings, ended = self._state, self._settings, ""
+        reading = state.last if measurement is None else scalar(measurement, "the measurement")
+        if state.step >= settings.wait:
+            ended = self._adapt(None if reading is None else settings.sign * reading)
+        state.last, state.missed = reading, state.missed + 1 if measurement is None else 0
+        if state.missed > settings.max_delay:
+            ended = SILENT
+        ended = self._end_cover(ended, state.step)
+        if self._enter(state.step + 1):
+            ended = ended or self._end_cover(CLIPPED, state.step)
+        if (
+            settings.fades
+            and state.floor_step is None
+            and settings.at_floor(self._alpha, state.eta, self._square)
+        ):
+            state.floor_step = state.step
+            ended = ended or (self._end_cover(FLOORED, state.step) if self._certificate else FLOORED)
+        if ended:
+            self._announce(ended, depth=3)
 
     def run(
-        self, function: Callable[[NDArray[np.float64]], SupportsFloat], *, steps: int
+        self, function: Callable[[NDArray[np.float64]], SupportsFloat | None], *, steps: int
     ) -> NDArray[np.float64]:
         """Measure with `function` for `steps` more steps, and return the estimate."""
-        for _ in range(to_integer(steps, "steps", 0, _MOST_STEPS)):
+        for _ in range(to_integer(steps, "steps", 0, MOST_STEPS)):
             self.tell(function(self.ask()))
         return self.estimate
 
+    def restart(self, theta0: ArrayLike | Mapping[str, Any] | None = None) -> None:
+        """Begin the claim again at step 0, from the estimate or from `theta0`.
+
+        You vouch that the assumptions hold again, and that this point is within `sigma0` of the optimum.
+        """
+        self._start(self.estimate if theta0 is None else theta0)
+
     def to_dict(self) -> dict[str, Any]:
         """All that `resume` needs, as plain JSON values."""
-        return {
-            "format": _FORMATS[least_format(self._problem) - 1],
-            "problem": self._problem.to_dict(),
-            "resolution": self._resolution,
-            "step": self._step,
-            "floor_step": self._floor_step,
-            "estimate": self._estimate.tolist(),
-            "estimate_carry": self._estimate_carry.tolist(),
-            "eta": self._eta,
-            "eta_carry": self._eta_carry,
-        }
+        return saved.to_dict(self._problem, self._certificate, self._resolution, self._state)
 
     def save(self, path: FilePath) -> None:
         """Write the state as JSON. A failure leaves the earlier file whole."""
@@ -200,35 +215,20 @@ class Controller:
     @classmethod
     def resume(cls, state: Mapping[str, Any] | FilePath) -> Controller:
         """The controller that `save` or `to_dict` recorded. It continues exactly as that one would."""
-        keys = read_table(state) if isinstance(state, str | os.PathLike) else state
-        if not isinstance(keys, Mapping) or keys.get("format") not in _FORMATS:
-            raise InputError(f"this is not a saved controller: its format must be {' or '.join(_FORMATS)}")
-        try:
-            if not isinstance(keys["problem"], Mapping):
-                raise InputError("the saved controller's problem must be a table")
-            problem = load_problem(keys["problem"])
-            self = cls(problem, theta0=np.zeros(problem.dimension), resolution=keys["resolution"])
-            self._estimate = _vector(keys["estimate"], "estimate", problem.dimension)
-            self._estimate_carry = _vector(keys["estimate_carry"], "estimate_carry", problem.dimension)
-            self._eta = _scalar(keys["eta"], "eta")
-            self._eta_carry = _scalar(keys["eta_carry"], "eta_carry")
-            step = to_integer(keys["step"], "step", 0, _MOST_STEPS)
-            if keys["floor_step"] is not None:
-                self._floor_step = to_integer(keys["floor_step"], "floor_step", 0, step)
-        except KeyError as error:
-            raise InputError(f"missing from the saved controller: {error.args[0]}") from None
-        if unknown := keys.keys() - self.to_dict().keys():
-            raise InputError(f"unknown key {excerpt(min(map(str, unknown)))} in the saved controller")
-        self._enter(step)
+        read = saved.from_dict(read_table(state) if isinstance(state, str | os.PathLike) else state)
+        self = cls.__new__(cls)
+        self._configure(read.certificate or read.problem, read.problem.epsilon, read.resolution)
+        self._state = read.state
+        self._enter(read.state.step)
         return self
 
-    def _foresee_floor(self, certificate: Certificate) -> None:
+    def _foresee_floor(self) -> None:
         """Warn now if the resolution will end the certificate's cover before its tolerance is due."""
-        tolerance = self._problem.tolerance
-        if not (self._excess and tolerance and self._law.fades and tolerance < certificate.sigma):
+        tolerance, settings, certificate = self._problem.tolerance, self._settings, self._certificate
+        if not (self.covered and certificate and settings.resolution and settings.fades and tolerance):
             return
-        needed = self._noise_allowed * (self._alpha0 * float(tolerance / certificate.sigma)) ** 2
-        if self._excess > needed:
+        needed = settings.noise_allowed * (settings.alpha0 * float(tolerance / certificate.sigma)) ** 2
+        if tolerance < certificate.sigma and settings.resolution > needed:
             warnings.warn(
                 f"with a resolution of {self._resolution:g} the dither reaches its floor, and the "
                 f"certificate's cover ends, before the tolerance is due. That needs about "
@@ -237,79 +237,94 @@ class Controller:
                 stacklevel=3,
             )
 
-    def _compare_first(self, measurement: float) -> None:
-        """The first measurement in use is the map at the start, so it can refute the assumptions."""
-        p = self._problem
-        rise = self._sign * (measurement - float(p.q0))
-        slack = float((p.delta_q or 0) + p.noise) + (self._resolution or 0) + 1e-9 * abs(measurement)
-        if not -slack <= rise <= slack + float(p.hessian[1] * p.sigma0**2 / 2):
-            warnings.warn(
-                f"no plant within q0, delta_q, hessian and sigma0 gives the first measurement, "
-                f"{measurement:g}, so the certificate does not cover this run",
-                stacklevel=3,
+    def _end_cover(self, reason: str, step: int) -> str:
+        """The reason, if it is what ends the cover."""
+        if not (reason and self.covered):
+            return ""
+        self._state.uncovered_at, self._state.uncovered_reason = step, reason
+        return reason
+
+    def _announce(self, reason: str, *, depth: int) -> None:
+        """Warn once the state is whole, since a warning may be set to raise."""
+        if reason == FLOORED:
+            message = (
+                f"from step {self.step} the dither is held at alpha = {self._alpha:.3g}, to stay above the "
+                "measurement's resolution. No certificate covers later steps"
             )
+            warnings.warn(message, DitherFloorWarning, stacklevel=depth)
+        else:
+            message = f"from step {self.uncovered_at} the certificate does not cover this run: {reason}"
+            warnings.warn(message, CoverWarning, stacklevel=depth)
 
-    def _enter(self, step: int) -> None:
-        """Set α and the sines from the step number alone, so that no error builds up."""
-        decayed = step if self._floor_step is None else self._floor_step
-        self._step = step
-        self._alpha: float = max(self._alpha0 * math.exp(decayed * self._gains.log_decay), self._alpha_min)
-        self._wave, self._weight = self._gains.waves(step)
+    def _enter(self, step: int) -> bool:
+        """Set α and the input from the step number, so no error builds up. True if a sinusoid is clipped."""
+        state, settings = self._state, self._settings
+        state.step, decayed = step, step if state.floor_step is None else state.floor_step
+        self._alpha: float = max(
+            settings.alpha0 * math.exp(decayed * settings.gains.log_decay), settings.alpha_min
+        )
+        wave, self._weight = settings.gains.waves(step)
+        scaled = state.estimate if self._problem.scales is None else state.estimate / settings.scales
+        self._square = float(scaled.dot(scaled))
+        wanted = probe(state.estimate, self._alpha, settings.amplitudes, wave)
+        self._input: Array = _clip(wanted, settings.box)
+        return settings.box is not None and settings.stride == 1 and self._input.tobytes() != wanted.tobytes()
 
-    def _adapt(self, measurement: float) -> None:
-        passed = self._sign * measurement - self._eta
-        push = self._gains.adaptation * passed / self._alpha
-        rise = self._gains.filter * passed + self._eta_carry
-        eta = self._eta + rise
-        if not (abs(push) / self._weakest < _LARGEST and math.isfinite(eta)):
+    def _adapt(self, cost: float | None) -> str:
+        """Take one step of the law, and return what is wrong with the reading, if anything is."""
+        state, settings, limits, fault = self._state, self._settings, self._limits, ""
+        if cost is not None and limits is not None:
+            cost, fault = self._judge(min(max(cost, -LARGEST_READING), LARGEST_READING), limits)
+        passed = 0.0 if cost is None else cost - state.eta
+        push = settings.gains.adaptation * passed / self._alpha
+        rise = settings.gains.filter * passed + state.eta_carry
+        eta = state.eta + rise
+        if limits is None and not (abs(push) / settings.weakest < _LARGEST and math.isfinite(eta)):
             raise InputError(
-                f"the measurement {measurement:.3g} would overflow the controller: the sensor is faulty, "
-                "or the loop has diverged and needs a smaller epsilon"
+                f"the measurement {settings.sign * (cost or 0):.3g} would overflow the controller: "
+                f"the sensor is "
+                "faulty, or the loop has diverged and needs a smaller epsilon"
             )
-        move = correct(self._estimate_carry, push, self._demodulation, self._weight)
-        estimate = self._estimate + move
-        if (self._step + 1) % self._stride:
-            self._estimate_carry = move
-        else:
-            self._estimate_carry = move - (estimate - self._estimate)
-            self._estimate = _clip(estimate, self._inner_box)
-            if self._box is not None:
-                self._estimate_carry[self._estimate != estimate] = 0
-        self._eta, self._eta_carry = eta, rise - (eta - self._eta)
+        # A certified ε can make an update far smaller than the last digit of θ̂ or η, so each sum carries what
+        # it has rounded off (Kahan's method). Between two moves of the stepped loop, the carry holds all.
+        state.eta, state.eta_carry = eta, rise - (eta - state.eta)
+        state.carry = move = correct(state.carry, push, settings.demodulation, self._weight)
+        if cost is None and settings.stride > 1:  # a cycle that lacks a reading makes no move
+            state.blind = state.blind or bool(self._weight.any())
+        if (state.step + 1) % settings.stride:
+            return fault
+        old = state.estimate
+        wanted = old if state.blind else old + move
+        state.estimate = new = _clip(wanted, settings.inner_box)
+        state.carry, state.blind = move * (not state.blind) - (wanted - old), False
+        if settings.box is not None and new.tobytes() != wanted.tobytes():
+            state.carry[new != wanted] = 0
+            fault = fault or (CLIPPED if settings.stride == 1 else "")
+        if state.cycle is not None and limits is not None:
+            share, real = state.cycle.moved(old, new, settings, limits)
+            if share < 1:
+                state.estimate, state.carry = old + share * (new - old), np.zeros(len(old))
+            fault = fault or ("" if real else IMPOSSIBLE)
+        return fault
 
-    def _at_floor(self) -> bool:
-        """Whether the noise in y has come within the margin of the weakest dither's effect on y."""
-        scaled = self._estimate / self._scales
-        square = float(scaled.dot(scaled))
-        noise = _ROUNDING * (abs(self._eta) + self._alpha * self._dither_slope * math.sqrt(square))
-        if self._excess is None:  # terms of the map's formula may be far larger than their sum
-            noise += _ROUNDING * (self._level + self._stiffest * square)
-        else:
-            noise += self._excess
-        return self._alpha <= _LEAST_ALPHA or noise >= self._noise_allowed * self._alpha**2
+    def _judge(self, cost: float, limits: Limits) -> tuple[float, str]:
+        """The reading to use, and what is wrong with it."""
+        state, settings = self._state, self._settings
+        level, cycle, size = state.level, state.cycle, settings.stiffest * self._square
+        assert level is not None
+        level.age(limits)
+        if cycle is None:
+            first = state.step == settings.wait
+            height = limits.first_height if first else limits.height * self._alpha * self._alpha
+            fits = level.tame(cost, limits, height, size + settings.level)
+            return level.accepted, "" if fits else IMPOSSIBLE
+        hold, place = divmod(state.step % settings.stride, settings.max_delay + 1)
+        fits = cycle.admits(cost, hold, place == settings.max_delay, limits, size + limits.height)
+        if state.step < cycle.horizon and (self.covered or state.step < settings.stride):
+            fits = level.admits(cost, limits, limits.height, size) and fits
+        cycle.spoilt = cycle.spoilt or (not fits and place == settings.max_delay)
+        return cost, "" if fits else IMPOSSIBLE
 
 
-def _clip(point: NDArray[np.float64], box: tuple[Any, Any] | None) -> NDArray[np.float64]:
+def _clip(point: Array, box: Array | None) -> Array:
     return point if box is None else np.minimum(np.maximum(point, box[0]), box[1])
-
-
-def _scalar(value: Any, name: str) -> float:
-    try:
-        number = float(value.item() if isinstance(value, np.ndarray) else value)
-    except OverflowError:
-        number = math.inf
-    except (TypeError, ValueError):
-        raise InputError(f"{name} must be one number, not {excerpt(value)}") from None
-    if not math.isfinite(number):
-        raise InputError(f"{name} is {'NaN' if math.isnan(number) else 'infinite'}; give a finite value")
-    return number
-
-
-def _vector(value: Any, name: str, size: int) -> NDArray[np.float64]:
-    entries = np.atleast_1d(np.array(value, dtype=object))
-    if entries.shape != (size,):
-        raise InputError(f"{name} must be a list of {size} numbers, one for each amplitude")
-    vector = np.array([_scalar(entry, f"an entry of {name}") for entry in entries])
-    if np.abs(vector).max() > _LARGEST * _MOST_STEPS:
-        raise InputError(f"{name} is past the limits: an entry is larger than 1e130")
-    return vector

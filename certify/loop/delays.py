@@ -5,18 +5,19 @@ from __future__ import annotations
 import numbers
 import os
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from typing import TypeAlias
+from fractions import Fraction
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arithmetic.exact import PASTED, to_integer
+from ..arithmetic.exact import PASTED, in_seconds, is_duration, to_integer, unwrapped
 from ..common.files import FilePath
 from ..errors import InputError, excerpt
 from ..problems.values import MAX_DELAY
-from .trace import pack, read_trace
+from ..tabular.trace import in_steps, pack, read_trace
 
 DelaySource: TypeAlias = int | FilePath | Iterable[int]
 
@@ -33,8 +34,9 @@ class Delay:
     trace: NDArray[np.int32] | None = None
 
     @classmethod
-    def of(cls, source: DelaySource, max_delay: int, seed: int) -> Delay:
+    def of(cls, source: DelaySource, max_delay: int, seed: int, sample_time: Fraction | None = None) -> Delay:
         """From one of `NAMED`, a constant, a trace file, or the delays themselves."""
+        source = _in_steps(unwrapped(source, "delay"), "delay", sample_time)
         word = source.translate(PASTED).strip().lower() if isinstance(source, str) else ""
         if word in NAMED:
             return cls(word, 0 if word == "zero" else max_delay, seed)
@@ -47,9 +49,13 @@ class Delay:
                 raise InputError(
                     f"delay must be {', '.join(NAMED)}, a whole number or a file; there is no file {name!r}"
                 )
-            trace = read_trace(name)
-        elif isinstance(source, Iterable):
-            name, trace = "a list", pack(_whole(source), "the list of delays")
+            trace = read_trace(name, sample_time)
+        elif (
+            isinstance(source, Iterable)
+            and not isinstance(source, Mapping | bytes | set)
+            and getattr(source, "ndim", 1) == 1
+        ):
+            name, trace = "a list", pack(_whole(source, sample_time), "the list of delays")
         else:
             raise InputError(f"delay must be a name, a whole number, a file or a list, not {excerpt(source)}")
         return cls(name, int(trace.max()), trace=trace)
@@ -79,7 +85,15 @@ class Delay:
                 yield constant
 
 
-def _whole(delays: Iterable[int]) -> Iterator[int]:
+def _in_steps(delay: Any, name: str, sample_time: Fraction | None) -> Any:
+    single = is_duration(delay) and not getattr(delay, "ndim", 0)
+    return in_steps(in_seconds(delay), sample_time, name) if single else delay
+
+
+def _whole(delays: Iterable[Any], sample_time: Fraction | None) -> Iterator[int]:
     for index, delay in enumerate(delays):
-        plain = (type(delay) is int or isinstance(delay, np.integer)) and 0 <= delay <= MAX_DELAY
-        yield int(delay) if plain else to_integer(delay, f"delay[{index}]", 0, MAX_DELAY)
+        if type(delay) in (int, np.int32, np.int64) and 0 <= delay <= MAX_DELAY:
+            yield int(delay)
+        else:
+            name = f"delay[{index}]"
+            yield to_integer(_in_steps(delay, name, sample_time), name, 0, MAX_DELAY)

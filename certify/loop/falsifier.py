@@ -103,8 +103,16 @@ def falsify(
         warnings += fixed.broken_assumptions(problem, problem.simulation)
 
     search = _Search(problem, fixed, delays, seed)
-    best = search.run(seconds, progress)
-    witness = None
+    try:
+        search.run(seconds, progress)
+    except KeyboardInterrupt as error:  # what was found goes with it, for a caller that wants to keep it
+        vars(error)["found"] = _result(problem, search, [*warnings, "the search was cut short"])
+        raise
+    return _result(problem, search, warnings)
+
+
+def _result(problem: Problem, search: _Search, warnings: list[str]) -> Falsification:
+    best, fixed, witness = search.best, search.fixed, None
     if best is not None:
         plant = problem.simulation if fixed else best.bowl.plant(problem)
         witness = simulate(
@@ -122,7 +130,7 @@ def falsify(
     return Falsification(
         epsilon=None if best is None else best.epsilon,
         witness=witness,
-        fixed_plant=fixed_plant,
+        fixed_plant=fixed is not None,
         runs=search.runs,
         timed_out=search.timed_out,
         warnings=tuple(warnings),
@@ -144,18 +152,19 @@ class _Search:
     """Rounds of random trials just under the best ε. A trial that diverges is pushed further down."""
 
     def __init__(self, problem: Problem, fixed: Bowl | None, delays: tuple[str, ...], seed: int) -> None:
-        self._problem, self._fixed, self._delays, self._seed = problem, fixed, delays, seed
+        self._problem, self.fixed, self._delays, self._seed = problem, fixed, delays, seed
         self._wait = law(problem).probing.wait(problem.max_delay)
         self._deadline = math.inf
         self._counter = itertools.count()  # unlike +=, safe between threads
+        self.best: _Case | None = None
         self.runs = 0
         self.timed_out = False
         self.longest = 10**9 // (problem.dimension**2 + 20)
         if problem.max_delay > _LONG_DELAY:
             self.longest = min(self.longest, _LONG_DELAY)
 
-    def run(self, seconds: float, progress: Callable[[float], None] | None) -> _Case | None:
-        best = self._opening()
+    def run(self, seconds: float, progress: Callable[[float], None] | None) -> None:
+        self.best = best = self._opening()
         begun = time.monotonic()  # after the first run, which may have compiled the kernel
         self._deadline = begun + seconds
         with ThreadPoolExecutor(cores()) as pool:
@@ -167,13 +176,13 @@ class _Search:
                     stale += 1
                     for case in pool.map(self._trial, [best] * _ROUND, [number] * _ROUND, range(_ROUND)):
                         if case is not None and case.epsilon < best.epsilon:
-                            best, stale = case, 0
+                            self.best = best = case
+                            stale = 0
                         if progress is not None:
                             progress(min(1, (time.monotonic() - begun) / seconds))
             finally:
                 self._deadline = -math.inf  # on Ctrl-C the threads end with their present stretch
-        self.runs = next(self._counter)
-        return best
+                self.runs = next(self._counter)
 
     def _opening(self) -> _Case | None:
         """A first run that diverges: short ones on the hard plant, with ε raised until one does."""
@@ -198,7 +207,7 @@ class _Search:
             return None
         rng = np.random.default_rng([self._seed, number, index])
         shape, delay = best.shape, best.delay.name
-        if index and self._fixed is None:
+        if index and self.fixed is None:
             shape = Shape.random(self._problem.dimension, rng) if rng.random() < 0.3 else shape.nudged(rng)
         if index and rng.random() < 0.2:
             delay = self._delays[rng.integers(len(self._delays))]
@@ -224,7 +233,7 @@ class _Search:
 
     def _case(self, shape: Shape, delay: str, seed: int, epsilon: Fraction) -> _Case:
         rule = Delay.of(delay, self._problem.max_delay, seed if delay == "random" else 0)
-        return _Case(shape, self._fixed or shape.bowl(self._problem), rule, epsilon)
+        return _Case(shape, self.fixed or shape.bowl(self._problem), rule, epsilon)
 
     def _diverges(self, case: _Case, epsilon: Fraction, updates: int) -> _Case | None:
         problem, epsilon = self._problem, round_down(epsilon, _DIGITS)

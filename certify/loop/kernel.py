@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, NamedTuple, TypeVar, cast
 
 import numba
@@ -19,9 +20,6 @@ from numpy.typing import NDArray
 from ..algorithms.step import correct, probe
 from ..algorithms.stepped import waves as stepped_waves
 from .bowl import ALONG, CHANGE, DISTANCE, WIDTH
-
-for _function in (probe, correct, stepped_waves):
-    register_jitable(_function)
 
 F = TypeVar("F", bound=Callable[..., Any])
 Array = NDArray[np.float64]
@@ -85,20 +83,32 @@ class Rough(NamedTuple):
 
 
 def _compiled(function: F) -> F:
+    """Compile on first use, and keep that on disk. A cache that is damaged, or cannot be, changes nothing."""
     options = {"nogil": True, "error_model": "numpy", "fastmath": {"contract", "reassoc"}}
+    fresh = numba.njit(**options)(function)
     try:
-        return cast(F, numba.njit(cache=True, **options)(function))
+        cached = numba.njit(cache=True, **options)(function)
     except RuntimeError:  # no folder can be written, so compile in each process
-        return cast(F, numba.njit(**options)(function))
+        return cast(F, fresh)
+
+    def run(*arguments: Any) -> Any:
+        nonlocal cached
+        try:
+            return cached(*arguments)
+        except Exception:  # only loading or saving can raise, and both come before any step is run
+            with suppress(Exception):
+                cached.recompile()  # which empties the cache, so that the next process can fill it
+            cached = fresh
+            return fresh(*arguments)
+
+    return cast(F, run)
 
 
-@_compiled
 def _drifted(step: int, swing: int) -> float:
     """How many steps' worth of drift have built up, where it turns back every `swing` steps."""
     return float(swing - abs(step % (2 * swing) - swing) if swing else step)
 
 
-@_compiled
 def bent(bends: Array, point: Array) -> float:
     """What the bends add to the cost. Each raises the curvature along a line, over a width."""
     cost = 0.0
@@ -111,6 +121,10 @@ def bent(bends: Array, point: Array) -> float:
         elif past > 0:
             cost += bend[CHANGE] * past**3 / (6 * bend[WIDTH])
     return cost
+
+
+for _function in (probe, correct, stepped_waves, _drifted, bent):
+    register_jitable(_function)
 
 
 @_compiled

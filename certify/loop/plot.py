@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 from ..arithmetic.exact import to_text
 from ..common.files import FilePath
-from ..common.plotting import new_figure, save_figure
+from ..common.plotting import figure_of, save_figure
 from ..problems.problem import Problem
 from ..problems.units import ruler
 
@@ -40,6 +40,8 @@ def draw_run(axes: Axes, run: Drawable) -> None:
     what, factor, unit = ruler(run.problem)
     size = float(factor)
     shown = [sample for sample in run.samples if 1e-200 < sample.peak_error < 1e200]
+    heights = [x for sample in shown for x in (sample.peak_error, sample.envelope or sample.peak_error)]
+    narrow = bool(shown) and max(heights) < 20 * min(heights)
     axes.set_yscale("log")
     if not shown:
         axes.set_ylim(0.1, 10)
@@ -58,17 +60,20 @@ def draw_run(axes: Axes, run: Drawable) -> None:
         )
     if run.problem.tolerance is not None:
         axes.axhline(size * float(run.problem.tolerance), color="gray", linestyle=":", label="tolerance")
+    if narrow:  # powers of ten alone would leave the axis almost bare
+        axes.yaxis.set_major_formatter("{x:g}")
+        axes.yaxis.set_minor_formatter(lambda x, _: f"{x:g}" if f"{x:e}"[0] in "235" else "")
     seconds = run.problem.sample_time
     axes.set_xlabel("step" if seconds is None else f"step ({to_text(seconds)} s each)")
     axes.set_ylabel(f"error{f' in {what}' if what else ''}{f' [{unit}]' if unit else ''}", parse_math=False)
     axes.ticklabel_format(axis="x", scilimits=(0, 4), useMathText=True)
     axes.grid(visible=True, alpha=0.3)
-    axes.legend()
+    axes.legend(fontsize=8)
 
 
 def write_plot(run: Drawable, title: str, path: FilePath) -> None:
     """Draw a run into an image file, whole or not at all."""
-    figure, axes = new_figure()
-    draw_run(axes, run)
-    axes.set_title(title, fontsize=10, parse_math=False)
-    save_figure(figure, path)
+    with figure_of() as figure:
+        draw_run(axes := figure.subplots(), run)
+        axes.set_title(title, fontsize=10, parse_math=False)
+        save_figure(figure, path)

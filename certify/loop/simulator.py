@@ -10,6 +10,8 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
+import numpy as np
+
 from ..arithmetic.exact import Number, to_integer, to_text
 from ..certificates.certificate import Certificate
 from ..common.files import FilePath, write_text
@@ -17,18 +19,25 @@ from ..errors import InputError, excerpt
 from ..problems.file import ProblemSource
 from ..problems.plant import Plant
 from ..problems.problem import Problem, dither_square, law, scales
+from ..problems.units import place
 from ..problems.values import choice
 from ..proving.checking import load_source
 from ..proving.methods import check
 from .bowl import Bowl
 from .delays import Delay, DelaySource
 from .gains import Gains, choose_epsilon
+from .model import Model, ModelSource
+from .model_run import Landscape, ModelStepper
 from .plants import describe_hard_plant, hard_plant
 from .plot import Sample, write_plot
+from .readings import point
 from .record import Record
+from .settings import Settings
 from .stepper import MAX_STEPS, NOISE_RULES, Opponent, Stepper, escape_radius
 
 MAX_SEED = 2**63
+_USUAL_STEPS = 10**6
+_SEARCH_ERROR = 1e-6  # of σ₀: how well a model's optimum is known
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -99,12 +108,14 @@ class Run:
 def simulate(
     source: ProblemSource | Certificate,
     *,
-    steps: Number,
+    steps: Number | None = None,
     epsilon: Number | None = None,
     delay: DelaySource = "worst",
     noise_rule: str = "worst",
     seed: Number = 0,
     plant: Plant | None = None,
+    model: ModelSource | None = None,
+    theta0: Any = None,
     envelope: bool = True,
     progress: Callable[[float], None] | None = None,
 ) -> Run:
@@ -112,56 +123,67 @@ def simulate(
 
     `delay` is "zero", "max", "random" (uniform, from `seed`), "worst" (chosen at each step to raise
     the cost), a constant, a trace file or a list. `noise_rule` is "worst", "random" or "zero".
-    The plant is `plant`, else the problem's
-    `[simulation]` table, else a hard admissible one. Unless `envelope` is false, the run is held
-    against the envelope certified at its ε, where there is one. `progress` gets the fraction done.
+    The plant is `model`, a function of one vector or "FILE.py:FUNCTION"; else `plant`; else the problem's
+    `[simulation]` table; else a hard admissible one. `theta0` is the start. Unless `envelope` is false, the
+    run is held against the envelope certified at its ε, where there is one. `progress` gets the share done.
     """
     loaded = load_source(source)
     problem = loaded if isinstance(loaded, Problem) else loaded.problem
     step_size = choose_epsilon(epsilon, loaded.epsilon)
-    count = to_integer(steps, "steps", 0, MAX_STEPS)
     seed = to_integer(seed, "seed", 0, MAX_SEED)
     gains = Gains.of(problem, step_size)
-    delays = Delay.of(delay, problem.max_delay, seed)
-    if plant is not None and not isinstance(plant, Plant):
-        raise InputError(f"plant must be a certify.Plant, not {excerpt(plant)}")
+    delays = Delay.of(delay, problem.max_delay, seed, problem.sample_time)
     noise_rule = choice(noise_rule, "noise_rule", NOISE_RULES)
-    description = "the given plant" if plant else "the [simulation] plant"
-    description = description if plant or problem.simulation else describe_hard_plant(problem)
-    plant = plant or problem.simulation or hard_plant(problem)
+    count = (
+        _usual_steps(loaded, gains, model is not None)
+        if steps is None
+        else to_integer(steps, "steps", 0, MAX_STEPS)
+    )
+    plant, description, landscape = _plant(problem, step_size, plant, model, theta0)
     problem = dataclasses.replace(problem, epsilon=step_size, simulation=plant)
     bowl = Bowl.of(problem, plant)
 
-    broken = list(bowl.broken_assumptions(problem, plant))
+    broken = list(landscape.broken_assumptions() if landscape else bowl.broken_assumptions(problem, plant))
     if delays.longest > problem.max_delay:
         broken.append(f"the delay reaches {delays.longest}, more than max_delay = {problem.max_delay}")
     warnings = [f"{sentence}; no certificate covers this run" for sentence in broken]
     if delays.trace is not None and len(delays.trace) < count:
         warnings.append(f"the trace has {len(delays.trace):,} delays for {count:,} steps, so it is repeated")
-    certificate = _cover(loaded, step_size, warnings) if envelope and not broken else None
+    # A model's faults are only sampled, and noise may excuse them, so its run is still held to the envelope.
+    certificate = _cover(loaded, step_size, warnings) if envelope and (landscape or not broken) else None
 
     radius = escape_radius(problem, bowl)
     if certificate is not None:
         radius = max(radius, 10 * certificate.envelope(0))
-    stepper = Stepper(problem, step_size, Opponent(bowl, delays, noise_rule), count, radius)
+    opponent = Opponent(bowl, delays, noise_rule)
+    stepper: Stepper | ModelStepper
+    if landscape is None:
+        stepper = Stepper(problem, step_size, opponent, count, radius)
+        first, rounding = bowl.first_error(problem), _rounding(problem, bowl)
+    else:
+        stepper = ModelStepper(certificate or problem, step_size, landscape, opponent, count, radius)
+        first, rounding = math.hypot(*stepper.offset), _SEARCH_ERROR * float(problem.sigma0)
     record = Record(
-        bowl.first_error(problem),
+        first,
         stepper.step,
         None if problem.tolerance is None else float(problem.tolerance),
-        None if certificate is None else _log_envelope(certificate, gains, bowl),
+        None if certificate is None else _log_envelope(certificate, gains, rounding),
     )
     held = stepper.step
     for stretch in stepper:
         record.add(stretch)
         if progress is not None:
             progress((stretch.last - held) / (count - held))
+    if isinstance(stepper, ModelStepper) and (ended := stepper.controller.uncovered_at) is not None:
+        warnings.append(
+            f"the controller's cover ended at step {ended:,}: {stepper.controller.uncovered_reason}"
+        )
 
     peak = float(record.peaks.max())
     if record.left_envelope_at is not None:
-        warnings.append(
-            f"the run left the certified envelope at step {record.left_envelope_at:,}. That must not "
-            "happen: do not rely on the certificate, and report this case"
-        )
+        moral = "That must not happen: do not rely on the certificate, and report this case"
+        moral = moral if landscape is None else "So the problem does not describe this model"
+        warnings.append(f"the run left the certified envelope at step {record.left_envelope_at:,}. {moral}")
     if problem.sigma1 is not None and peak > problem.sigma1:
         warnings.append(
             f"the error passed sigma1 = {to_text(problem.sigma1)}, beyond which the map is not known"
@@ -207,13 +229,52 @@ def _cover(source: Problem | Certificate, epsilon: Fraction, warnings: list[str]
     return check(problem, epsilon=epsilon, method=source.method).certificate
 
 
-def _log_envelope(certificate: Certificate, gains: Gains, bowl: Bowl) -> Callable[[int], float]:
-    problem, rounding = certificate.problem, 0.0
-    if law(problem).probing.projects:  # its error may go to zero, but a difference in doubles cannot follow
-        size = math.sqrt(dither_square(problem))
-        size += math.hypot(*bowl.target(problem)) ** 2 / float(min(map(abs, problem.amplitudes)))
-        rounding = 1e-14 * problem.dimension * size * float(problem.hessian[1] / problem.hessian[0])
+def _usual_steps(source: Problem | Certificate, gains: Gains, in_python: bool) -> int:
+    """A million or, for a loop that is quick or a plant that is slow, enough to see it settle."""
+    problem = source if isinstance(source, Problem) else source.problem
+    if not (in_python or law(problem).probing.projects):
+        return _USUAL_STEPS
+    wanted = 20 * gains.period
+    if isinstance(source, Certificate):
+        wanted = max(wanted, 2 * (source.steps_to_tolerance or math.ceil(3 * source.steps_per_efold)))
+    return min(wanted, _USUAL_STEPS)
 
+
+def _plant(
+    problem: Problem, epsilon: Fraction, plant: Plant | None, model: ModelSource | None, theta0: Any
+) -> tuple[Plant, str, Landscape | None]:
+    if plant is not None and (model is not None or not isinstance(plant, Plant)):
+        raise InputError(
+            "give a plant or a model, and not both"
+            if model
+            else f"plant must be a certify.Plant, not {excerpt(plant)}"
+        )
+    start = None if theta0 is None else point(theta0, "theta0", problem)
+    if model is not None:
+        if start is None and problem.simulation is not None:
+            start = np.array(problem.simulation.theta0, dtype=float)
+        landscape = Landscape(Model.of(model), problem, Settings.of(problem, epsilon, None), start)
+        return (
+            landscape.plant(),
+            f"the model {landscape.model.name}, whose optimum is at {place(landscape.optimum, problem)}",
+            landscape,
+        )
+    description = "the given plant" if plant else "the [simulation] plant"
+    description = description if plant or problem.simulation else describe_hard_plant(problem)
+    plant = plant or problem.simulation or hard_plant(problem)
+    return plant if start is None else dataclasses.replace(plant, theta0=start.tolist()), description, None
+
+
+def _rounding(problem: Problem, bowl: Bowl) -> float:
+    """The stepped loop's error may go to zero, but a difference in doubles cannot follow it below this."""
+    if not law(problem).probing.projects:
+        return 0.0
+    size = math.sqrt(dither_square(problem))
+    size += math.hypot(*bowl.target(problem)) ** 2 / float(min(map(abs, problem.amplitudes)))
+    return 1e-14 * problem.dimension * size * float(problem.hessian[1] / problem.hessian[0])
+
+
+def _log_envelope(certificate: Certificate, gains: Gains, rounding: float) -> Callable[[int], float]:
     def log_envelope(step: int) -> float:
         bound = certificate.envelope(step) + rounding
         if bound > 1e-290:

@@ -127,7 +127,7 @@ def gather_keys(source: ProblemSource, overrides: Mapping[str, object]) -> dict[
     keys = unique_keys((source or {}).items())
     if is_certificate(keys):
         raise InputError("this is a certificate, and a problem file is needed here")
-    names = [*KEYS, "simulation"]
+    names = [*KEYS, "provenance", "simulation"]
     keys, changes = (
         {key: value for key, value in known_keys(table, names).items() if value is not None}
         for table in (keys, unique_keys(overrides.items()))
@@ -135,7 +135,7 @@ def gather_keys(source: ProblemSource, overrides: Mapping[str, object]) -> dict[
     if "algorithm" in changes:
         keys = keys_for(changes["algorithm"], keys)
     if "amplitudes" in changes and "simulation" in keys:  # a plant of another size no longer belongs
-        size = len(vector(changes["amplitudes"], "amplitudes"))
+        size = dimension(changes)
         if len(_plant(keys["simulation"]).theta0) != size:
             del keys["simulation"]
     return keys | changes
@@ -153,6 +153,8 @@ def dimension(keys: Mapping[str, Any]) -> int | None:
         if key == "dimension" and key in keys:
             return to_integer(keys[key], key, 1, MAX_DIMENSION)
         if key in keys:
+            if isinstance(keys[key], Mapping):
+                return len(keys[key])
             return len((labels if key == "inputs" else vector)(keys[key], key))
     return None
 
@@ -227,6 +229,9 @@ def render(
             lines.append(f"{f'{key} = {_toml(key, keys[key])}':<29} # {meaning}")
         elif suggested and key in suggested:
             lines.append(f"{f'# {key} = {_toml(key, suggested[key])}':<29} # {meaning}")
+    if "provenance" in keys:
+        lines += ["", f"{'[provenance]':<29} # where the figures came from, for the report"]
+        lines += [f"{key} = {_toml('title', value)}" for key, value in keys["provenance"].items()]
     if "simulation" in keys:
         lines += ["", f"{'[simulation]':<29} # optional: one concrete plant, for simulate"]
         lines += [f"{key} = {_toml(key, value)}" for key, value in keys["simulation"].items()]

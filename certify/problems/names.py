@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import re
-from typing import NamedTuple
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
 
 from ..errors import InputError, excerpt
 from .values import entries, text
@@ -43,3 +44,24 @@ def labels(value: object, key: str) -> tuple[str, ...]:
     if twice := [name for name in names if names.count(name) > 1]:
         raise InputError(f"{key} has the name {excerpt(twice[0])} twice; give each input its own")
     return typed
+
+
+def in_order(value: Any, key: str, inputs: Sequence[str] | None) -> Any:
+    """A mapping or a Series as a list, matched by the names of the inputs. Anything else is left as it is."""
+    if not hasattr(value, "keys"):
+        return value
+    if not isinstance(value, Mapping) and (inputs is None or list(value.keys()) == list(range(len(value)))):
+        return value  # a Series that is just numbered has no names, nor has such a problem any to match
+    if inputs is None:
+        raise InputError(f"{key} has names, but the problem has no inputs to match them with; give a list")
+    places = {Label.of(typed).name: index for index, typed in enumerate(inputs)}
+    places |= {typed: index for index, typed in enumerate(inputs)}
+    found: dict[int, Any] = {}
+    for name, entry in value.items():
+        if name not in places or places[name] in found:
+            fault = "twice" if name in places else f"which is none of the inputs {', '.join(inputs)}"
+            raise InputError(f"{key} has {excerpt(name)}, {fault}")
+        found[places[name]] = entry
+    if missing := [typed for index, typed in enumerate(inputs) if index not in found]:
+        raise InputError(f"{key} has no value for {', '.join(missing)}")
+    return [found[index] for index in sorted(found)]

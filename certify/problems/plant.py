@@ -32,11 +32,19 @@ class Plant:
     swing: int = 0  # both drifts turn back every so many steps; 0 is never
 
     def __post_init__(self) -> None:
+        single = getattr(self.hessian, "itemsize", 8) < 8  # numpy's float32
         matrix = self._rows("hessian")
         if not matrix or any(len(row) != len(matrix) for row in matrix):
             raise InputError("simulation.hessian must be a square matrix, written as a list of rows")
-        if matrix != tuple(zip(*matrix, strict=True)):
-            raise InputError("simulation.hessian must be symmetric")
+        pairs = [
+            list(zip(row, column, strict=True))
+            for row, column in zip(matrix, zip(*matrix, strict=True), strict=True)
+        ]
+        if any(a != b for row in pairs for a, b in row):
+            rounding = max(abs(a) for row in matrix for a in row) / 10 ** (5 if single else 12)
+            if any(abs(a - b) > rounding for row in pairs for a, b in row):
+                raise InputError("simulation.hessian must be symmetric")
+            settle(self, "hessian", tuple(tuple((a + b) / 2 for a, b in row) for row in pairs))
         for name in ("theta_star", "theta0", *(() if _empty(self.velocity) else ("velocity",))):
             point = vector(getattr(self, name), f"simulation.{name}", _EXPONENT)
             if len(point) != len(matrix):

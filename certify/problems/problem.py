@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import dataclasses
-import math
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, Literal
@@ -14,14 +13,16 @@ from ..arithmetic.exact import (
     INPUT_EXPONENT,
     RESULT_EXPONENT,
     Number,
-    round_up,
+    in_seconds,
+    root_up,
     to_fraction,
     to_integer,
     to_text,
 )
 from ..errors import InputError
-from .names import Label, label, labels
+from .names import Label, in_order, label, labels
 from .plant import Plant
+from .provenance import Provenance, read_provenance
 from .values import MAX_DELAY, choice, not_negative, plain, positive, settle, text, vector
 
 _ABSENT: Any = None  # the default of a key that is then filled in, or refused
@@ -65,6 +66,7 @@ class Problem:
     upper: tuple[Fraction, ...] | None = None
     inputs: tuple[str, ...] | None = None
     output: str | None = None
+    provenance: Provenance | None = None  # (key, text) pairs
     simulation: Plant | None = None
 
     def __post_init__(self) -> None:
@@ -72,11 +74,13 @@ class Problem:
         settle(self, "goal", choice(self.goal, "goal", ("minimize", "maximize")))
         settle(self, "hessian", _hessian_range(self.hessian))
         settle(self, "max_delay", to_integer(self.max_delay, "max_delay", 0, MAX_DELAY))
-        settle(self, "amplitudes", vector(self.amplitudes, "amplitudes"))
+        names = None if self.inputs is None else labels(self.inputs, "inputs")
+        settle(self, "amplitudes", vector(in_order(self.amplitudes, "amplitudes", names), "amplitudes"))
         if 0 in self.amplitudes:
             raise InputError(
                 f"amplitudes: entry {self.amplitudes.index(0) + 1} is zero; every input needs some dither"
             )
+        settle(self, "sample_time", in_seconds(self.sample_time))
         for name in ("epsilon", "sigma", "sigma1", "tolerance", "sample_time"):
             if getattr(self, name) is not None:
                 exponent = RESULT_EXPONENT if name == "epsilon" else INPUT_EXPONENT
@@ -94,10 +98,15 @@ class Problem:
     def _settle_names(self) -> None:
         if self.title is not None:
             settle(self, "title", text(self.title, "title", 500))
+        if self.provenance is not None:
+            settle(self, "provenance", read_provenance(self.provenance))
         if self.output is not None:
             settle(self, "output", label(self.output, "output"))
         for name in LIST_KEYS[1:]:
             if getattr(self, name) is not None:
+                settle(
+                    self, name, in_order(getattr(self, name), name, self.inputs if name != "inputs" else None)
+                )
                 settle(self, name, (labels if name == "inputs" else vector)(getattr(self, name), name))
                 if (count := len(getattr(self, name))) != self.dimension:
                     raise InputError(
@@ -190,6 +199,7 @@ class Problem:
         unsaid |= dict.fromkeys(("value_drift", "slope_drift"), not self.value_drift)
         unsaid |= {"map": self.map == "quadratic", "noise": not self.noise}
         unsaid["q0"] = self.delta_q is None and not self.q0
+        values["provenance"] = self.provenance and dict(self.provenance)
         return {
             key: value.to_dict() if isinstance(value, Plant) else plain(value)
             for key, value in values.items()
@@ -249,9 +259,7 @@ def in_shrunk_box(problem: Problem) -> bool:
 
 def diameter(sides: tuple[Fraction, ...]) -> Fraction:
     """A box's diagonal, rounded up to seven digits."""
-    square = sum((side * side for side in sides), Fraction(0))
-    short = round_up(Fraction(math.hypot(*sides) * (1 - 1e-12)), 7)
-    return short if short**2 >= square else round_up(short * (1 + Fraction(1, 10**9)), 7)
+    return root_up(sum((side * side for side in sides), Fraction(0)))
 
 
 def input_labels(problem: Problem) -> list[Label]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ..arithmetic.exact import text_up, to_text
 from .names import Label
@@ -50,3 +50,8 @@ def per_input(problem: Problem, describe: Callable[[int, Label], str]) -> str:
     """A phrase for each input, of which a long list keeps the first and the last."""
     phrases = [describe(index, label) for index, label in enumerate(input_labels(problem))]
     return ", ".join(phrases if len(phrases) <= _LISTED else [*phrases[:2], "…", phrases[-1]])
+
+
+def place(point: Any, problem: Problem) -> str:
+    """A point, with its names and units."""
+    return per_input(problem, lambda index, label: f"{label.name} = {label.after(f'{point[index]:.5g}')}")

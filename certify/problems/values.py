@@ -6,8 +6,9 @@ import numbers
 import re
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
+from typing import Any
 
-from ..arithmetic.exact import INPUT_EXPONENT, to_fraction, to_text
+from ..arithmetic.exact import INPUT_EXPONENT, to_fraction, to_text, unwrapped
 from ..errors import InputError, excerpt
 
 MAX_DIMENSION = 200
@@ -68,13 +69,16 @@ def refuse_decimal_comma(items: str, name: str) -> None:
         )
 
 
-def entries(value: object, name: str) -> list[object]:
+def entries(value: Any, name: str) -> list[object]:
     """The items of a list, or of its text."""
+    value = unwrapped(value, name)
+    if hasattr(value, "to_numpy"):  # a DataFrame would give its labels
+        value = value.to_numpy()
     if isinstance(value, str):
         value = split_list(value, name)
     elif isinstance(value, numbers.Number):  # with one input, the brackets may be left out
         value = [value]
-    if isinstance(value, Mapping | bytes) or not isinstance(value, Iterable):
+    if isinstance(value, Mapping | bytes | set | frozenset) or not isinstance(value, Iterable):
         raise InputError(f"{name} must be a list in square brackets, not {excerpt(value)}")
     items = list(value)
     if not items:

@@ -25,6 +25,8 @@ class Verification:
     reason: str  # empty if accepted
     checks: int
     certificate: Certificate | None
+    coq: Literal["accepted", "rejected", "not-covered"] | None = None  # None if Coq was not asked
+    coq_reason: str = ""
 
     @property
     def accepted(self) -> bool:
@@ -38,6 +40,8 @@ class Verification:
             "accepted": self.accepted,
             "reason": self.reason,
             "checks": self.checks,
+            "coq": self.coq,
+            "coq_reason": self.coq_reason,
         }
         if self.certificate is not None:
             keys |= {"method": self.certificate.method, **claims(self.certificate)}
@@ -45,11 +49,6 @@ class Verification:
 
 
 CertificateSource: TypeAlias = Certificate | Mapping[str, Any] | FilePath
-
-
-def verify(source: CertificateSource) -> Verification:
-    """Have the independent checker recompute every claim. What is no certificate raises `InputError`."""
-    return examine(source)[0]
 
 
 def examine(source: CertificateSource) -> tuple[Verification, Certificate]:
@@ -74,7 +73,7 @@ def examine(source: CertificateSource) -> tuple[Verification, Certificate]:
 
 def load_certificate(source: CertificateSource) -> Certificate:
     """Read a certificate. One that the checker does not accept raises `InputError`."""
-    verification = verify(source)
+    verification = examine(source)[0]
     if verification.certificate is None:
         raise InputError(f"the certificate is {verification.verdict}: {verification.reason}")
     return verification.certificate

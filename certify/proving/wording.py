@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import math
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from ..arithmetic.exact import text_down, text_up, to_text
+from ..arithmetic.exact import root_up, text_down, text_up, to_text
 from ..arithmetic.ledger import Condition, end_text
 from ..certificates.certificate import UP_TO, Certificate
 from ..problems.names import Label
-from ..problems.problem import Problem, in_shrunk_box, law, scales, settles
+from ..problems.problem import Problem, dither_square, in_shrunk_box, law, scales, settles
 from ..problems.units import Rounding, distance, level, per_input, ruler
 from ..theorems.catalog import THEOREMS
 from ..theorems.result import Result
@@ -37,10 +37,10 @@ def theorem_name(method: str, problem: Problem) -> str:
     return THEOREMS[method].words.name(problem)
 
 
-def steps(count: Fraction | int, problem: Problem) -> str:
+def steps(count: Fraction | int, problem: Problem | None) -> str:
     """A number of steps, rounded up, with its time if the problem has a `sample_time`."""
     text = f"{math.ceil(count):,} steps" if count < 10**7 else f"{text_up(Fraction(count))} steps"
-    return text + duration(count, problem)
+    return text + (duration(count, problem) if problem else "")
 
 
 def duration(count: Fraction | int, problem: Problem, rounded: Rounding | None = None) -> str:
@@ -160,13 +160,31 @@ def figures(certificate: Certificate) -> list[tuple[str, str]]:
                 f"{distance(certificate.sigma, problem)}·exp(1 − "
                 f"{since}/{text_up(certificate.steps_per_efold)})"
             )
-            rows.append(("envelope", f"at step j, at most {excess} above the ultimate bound"))
+            time = duration(certificate.steps_per_efold, problem).replace("(", "(a time constant of ")
+            rows.append(("envelope", f"at step j, at most {excess} above the ultimate bound{time}"))
     if problem.tolerance is not None and certificate.steps_to_tolerance is not None:
         when = steps(certificate.steps_to_tolerance, problem)
         rows.append(
             ("tolerance", f"within {distance(problem.tolerance, problem, each=True)} for good after {when}")
         )
     return rows
+
+
+def in_brief(claims: Any, problem: Problem | None = None) -> str:
+    """The claims of a result or of a sweep's row, in a few words. With no problem, distances have no unit."""
+
+    def far(value: Fraction) -> str:
+        return text_up(value) if problem is None else distance(value, problem, text_up)
+
+    parts = [f"settles within {far(claims.ultimate_bound)}" if claims.ultimate_bound else "converges to zero"]
+    if claims.steps_to_tolerance is not None:
+        parts.append(f"{steps(claims.steps_to_tolerance, problem)} to the tolerance")
+    return "; ".join([*parts, *["for this epsilon alone"] * (claims.scope != UP_TO)])
+
+
+def dither(problem: Problem) -> str:
+    """The farthest that the input gets from the estimate."""
+    return distance(root_up(dither_square(problem)), problem, text_up)
 
 
 def controller(problem: Problem) -> list[tuple[str, str]]:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import dataclasses
-import io
 import math
 from collections.abc import Callable, Iterator
 from fractions import Fraction
@@ -15,22 +14,22 @@ from ..arithmetic.exact import round_nearest, text_down, text_up, to_text
 from ..arithmetic.floats import from_log, log_of
 from ..arithmetic.ledger import Ledger
 from ..certificates.certificate import bare
-from ..common.blocks import Bar, Block, Heading, Picture, Table, Text
-from ..common.plotting import decades, label_decades, new_figure
+from ..common.blocks import Bar, Block, Heading, Table, Text
+from ..common.plotting import decades, figure_of, label_decades
 from ..errors import InputError
 from ..problems.problem import Problem, field_name, law
 from ..problems.units import distance
 from ..problems.values import MAX_DELAY
-from ..proving import wording
 from ..proving.methods import candidates, check, largest
 from ..theorems.catalog import THEOREMS
 from ..theorems.result import Result
+from .run import picture
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
 
 _NO_REGION = dict.fromkeys(("sigma1", "lower", "upper"))
+MANY_INPUTS = 20  # with more, a report solves no other problem than its own
 SOLVES = 70  # about as many as one report makes
 
 
@@ -40,6 +39,7 @@ class Neighbours:
     def __init__(self, result: Result, tick: Callable[[], None]) -> None:
         self.result, self.problem, self.tick = result, bare(result.problem), tick
         self.monotone = THEOREMS[result.method].every_smaller(self.problem)  # so there is a largest step
+        self.large = self.problem.dimension > MANY_INPUTS
         self.methods = [theorem.words.method for theorem in candidates(self.problem, "best")]
 
     def solve(self, method: str, **changes: Any) -> Result | None:
@@ -67,6 +67,8 @@ def margin_blocks(near: Neighbours, ledger: Ledger) -> Iterator[Block]:
             ("term", "share", "meaning"),
             [[name, Bar(share), words.terms[name].meaning] for name, share in parts.items()],
         )
+    if near.large:
+        return
     if not near.monotone:
         yield Heading("How the ultimate bound responds to each input", 3, "computed")
         yield Text("Each row changes one input, and checks the same step size again.")
@@ -122,23 +124,23 @@ def _scaled(problem: Problem, factor: Fraction) -> dict[str, dict[str, Any]]:
 
 
 def plot_blocks(near: Neighbours) -> Iterator[Block]:
-    """The feasible region, ε* against the delay, and a hard run."""
-    if near.monotone:
-        yield Heading("The certified region", 3, "computed")
-        yield Text(
-            "Below a curve, that theorem proves that the error stays within σ. The problem's own limits on σ "
-            "are left out."
-        )
-        yield _region(near)
-        yield Heading("The largest step against the delay", 3, "computed")
-        yield _against_delay(near)
-    yield Heading("A hard run", 3, "simulated")
-    yield from _run(near.result)
+    """The feasible region, and ε* against the delay."""
+    yield Heading("The certified region", 3, "computed")
+    yield Text(
+        "Below a curve, that theorem proves that the error stays within σ. The problem's own limits on σ "
+        "are left out."
+    )
+    with figure_of(height=3.4) as figure:
+        _region(near, figure.subplots())
+        region = picture(figure, "The certified region in σ and ε")
+    with figure_of(height=3.4) as figure:
+        _against_delay(near, figure.subplots())
+        delays = picture(figure, "The largest certified step against the delay")
+    yield from (region, Heading("The largest step against the delay", 3, "computed"), delays)
 
 
-def _region(near: Neighbours) -> Picture:
+def _region(near: Neighbours, axes: Axes) -> None:
     problem, result = near.problem, near.result
-    figure, axes = new_figure(3.4)
     free = [near.solve(method, sigma=None, **_NO_REGION) for method in near.methods]
     marks = [outcome.sigma for outcome in (*free, result) if outcome and outcome.sigma]
     widest = Fraction(6, 5) * (max([2 * problem.sigma0, *marks]) - problem.sigma0)
@@ -157,20 +159,17 @@ def _region(near: Neighbours) -> Picture:
         axes.set_xscale("log")
     axes.set_ylim(bottom, max(heights, default=0) + 1)
     _finish(axes, result, result.sigma, "the bound on the error, σ", "step size ε")
-    return _picture(figure, "The certified region in σ and ε")
 
 
-def _against_delay(near: Neighbours) -> Picture:
+def _against_delay(near: Neighbours, axes: Axes) -> None:
     own = near.problem.max_delay
     delays = sorted({0, 1, own, *(min(MAX_DELAY, round(max(own, 5) * f)) for f in (0.1, 0.4, 3, 10, 30))})
-    figure, axes = new_figure(3.4)
     for method in reversed(near.methods):
         curve = [decades(near.epsilon(method, max_delay=delay)) for delay in delays]
         axes.plot(delays, curve, ".-", label=THEOREMS[method].words.label)
     axes.set_xscale("symlog", linthresh=1, linscale=0.4)
     axes.set_xlim(-0.2, 1.5 * delays[-1])
     _finish(axes, near.result, Fraction(own), "the longest delay $D_M$, in steps", "largest certified ε")
-    return _picture(figure, "The largest certified step against the delay")
 
 
 def _finish(axes: Axes, result: Result, place: Fraction | None, across: str, up: str) -> None:
@@ -181,57 +180,3 @@ def _finish(axes: Axes, result: Result, place: Fraction | None, across: str, up:
     axes.grid(visible=True, alpha=0.3)
     axes.legend(fontsize=9)
     label_decades(axes.yaxis)
-
-
-def _run(result: Result) -> Iterator[Block]:
-    from ..loop.plants import describe_hard_plant
-    from ..loop.plot import draw_run
-    from ..loop.simulator import simulate
-
-    problem, certificate = bare(result.problem), result.certificate
-    if result.epsilon is None:
-        yield Text("There is no step size to run at.")
-        return
-    efold = result.steps_per_efold or 1 / (
-        result.epsilon * (problem.lambda_ or problem.k * problem.hessian[0])
-    )
-    settled = result.steps_to_tolerance or result.steps_to_ultimate_bound or 0
-    wanted = max(math.ceil(4 * efold), 6 * settled // 5, min(1000, 12 * problem.period(result.epsilon)))
-    affordable = min(
-        2 * 10**9 // (problem.dimension**2 + 20), 4 * 10**6 if problem.max_delay > 10**6 else 10**8
-    )
-    try:
-        steps = problem.max_delay + min(wanted, affordable)
-        run = simulate(
-            certificate or problem, epsilon=result.epsilon, steps=steps, envelope=certificate is not None
-        )
-    except InputError as error:
-        yield Text(f"This loop cannot be simulated: {error}.")
-        return
-    outcome = (
-        "It diverged."
-        if run.diverged
-        else f"The error peaked at {run.peak_error:.4g} and ended at {run.final_error:.4g}."
-    )
-    if certificate is not None:
-        outcome += (
-            " It LEFT the certified envelope."
-            if run.left_envelope
-            else " It never left the certified envelope."
-        )
-    if affordable < efold and not run.diverged:
-        outcome += f" The run is short: one e-fold takes {wording.steps(efold, problem)}."
-    yield Text(
-        f"One run of {wording.steps(run.steps, problem)} on {describe_hard_plant(problem)}. Each "
-        f"delay, and any noise, is chosen to raise the "
-        f"cost. {outcome}"
-    )
-    figure, axes = new_figure(3.4)
-    draw_run(axes, run)
-    yield _picture(figure, "The error of a simulated run")
-
-
-def _picture(figure: Figure, description: str) -> Picture:
-    image = io.BytesIO()
-    figure.savefig(image, format="png", dpi=170, metadata={"Software": None})
-    return Picture(description, image.getvalue())

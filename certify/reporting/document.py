@@ -3,21 +3,21 @@
 from __future__ import annotations
 
 import dataclasses
-import hashlib
 import itertools
 import os
 import platform
-from collections.abc import Callable, Iterator
+import string
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from importlib import metadata
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..certificates.certificate import Certificate
-from ..common.blocks import Block, Code, Formula, Heading, Items, Table, Text
-from ..common.files import FilePath, write_text
+from ..common.blocks import Block, Code, Formula, Heading, PageEnd, Table, Text
+from ..common.files import FilePath, is_stream, write_text
 from ..errors import InputError
 from ..problems.file import ProblemSource, load_problem
-from ..problems.problem import Problem, law, settles
+from ..problems.problem import Problem, law
 from ..proving import wording
 from ..proving.checking import Verification, examine, read_source, refuse_overrides
 from ..proving.methods import check, largest, restate
@@ -25,9 +25,14 @@ from ..theorems.catalog import THEOREMS, theorems
 from ..theorems.result import Result
 from ..theorems.verdicts import replay
 from ..version import __version__
-from .context import SOLVES, Neighbours, margin_blocks, plot_blocks
+from . import front
+from .context import MANY_INPUTS, SOLVES, Neighbours, margin_blocks, plot_blocks
 from .proof import proof_blocks
 from .render import render
+from .run import run_blocks
+
+if TYPE_CHECKING:
+    from ..loop.model import ModelSource
 
 _TEMPLATES = {".html": "report.html", ".htm": "report.html", ".md": "report.md"}
 
@@ -54,8 +59,9 @@ class Report:
 
 
 def template_for(path: FilePath) -> str:
-    """The template that a file name asks for."""
-    if (template := _TEMPLATES.get(os.path.splitext(path)[1].lower())) is None:
+    """The template that a file name asks for. A stream gets HTML."""
+    usual = "report.html" if is_stream(path) else None
+    if (template := _TEMPLATES.get(os.path.splitext(path)[1].lower(), usual)) is None:
         raise InputError(f"the name of a report must end in .html or .md, unlike {os.fspath(path)}")
     return template
 
@@ -64,12 +70,15 @@ def report(
     source: ProblemSource | Certificate = None,
     *,
     method: str = "best",
+    model: ModelSource | None = None,
+    theta0: Any = None,
     progress: Callable[[float], None] | None = None,
     **overrides: object,
 ) -> Report:
     """The report on a certificate, or on `check` of a problem that has an ε, or else on `solve`.
 
-    Other keywords override a problem's keys. `progress` gets the fraction done.
+    Its run is on `model` from `theta0`, if they are given, as for `simulate`. Other keywords override a
+    problem's keys. `progress` gets the fraction done.
     """
     content, is_certificate = read_source(source)
     verification: Verification | None = None
@@ -101,7 +110,7 @@ def report(
             f"{verification.verdict.upper()} by the independent checker.",
         )
         summary = f"{verification.reason} Nothing in this certificate may be relied on."
-        blocks = [*_refused(result), *_recheck(3, verification, claimed)]
+        blocks = [*_refused(result), *_lettered(_recheck(verification, claimed))]
     else:
         certificate = None if verification is None else verification.certificate
         result = dataclasses.replace(
@@ -115,49 +124,67 @@ def report(
             )
         else:
             headline, summary = f"{verdict.replace('-', ' ').upper()} by {theorem}.", wording.NOT_UNSTABLE
-        blocks = [*_sections(result, tick), *_recheck(6, verification, certificate)]
+        blocks = [*_front(result, verification.checks if verification else 0, model, theta0)]
+        blocks += _lettered([*_appendices(result, tick), *_recheck(verification, certificate)])
     passed = verdict == "proved"
     page = {"title": title, "passed": passed, "headline": headline, "summary": summary, "blocks": blocks}
     return Report(verdict=verdict, certificate=result.certificate if passed else None, _page=page)
 
 
-def _sections(result: Result, tick: Callable[[], None]) -> Iterator[Block]:
-    problem, ledger, near = result.problem, replay(result), Neighbours(result, tick)
-    if result.certificate is not None:
-        yield Heading("1. The guarantee", 2, "proved")
-        yield Table((), wording.figures(result.certificate))
-        yield Text("The period and the step counts are those at this ε.")
+def _front(result: Result, checks: int, model: ModelSource | None, theta0: Any) -> Iterator[Block]:
+    problem, certificate = result.problem, result.certificate
+    if certificate is None:
+        yield from (Heading("1. Why there is no guarantee"), Table((), wording.failure_rows(result)))
+        yield from front.assumed(problem)
+        yield from (Heading("3. One run", 2, "simulated"), *run_blocks(result, model, theta0))
     else:
-        yield Heading("1. Why there is no guarantee")
-        yield Table((), wording.failure_rows(result))
-    yield Heading("What it assumes", 3)
-    yield Items([x.text[0].upper() + x.text[1:] + "." for x in wording.assumptions(problem)])
-    yield Text(
-        "Nobody has checked these against the real plant: that is the reviewer's part."
-        + (" The guarantee ends where the controller holds its dither at a floor." * (not settles(problem)))
-    )
-    yield from _loop(problem)
-    yield Heading("How to read this report", 3)
+        yield from (*front.promise(certificate), *front.assumed(problem))
+        yield from (*front.configured(problem, certificate), *front.not_covered(certificate))
+        yield from (Heading("5. One run", 2, "simulated"), *run_blocks(result, model, theta0))
+        yield from front.recheck(certificate, checks)
+    yield PageEnd()
+
+
+def _appendices(result: Result, tick: Callable[[], None]) -> Iterator[Block]:
+    problem, ledger, near = result.problem, replay(result), Neighbours(result, tick)
+    yield Heading("The claims in full" if result.certificate else "How to read this report")
     yield Text(
         "“Proved” parts follow from the certificate, in interval arithmetic. “Computed” parts come from the "
         "same code, for context, and the checker has not seen them. A “simulated” part is one run, and "
-        "proves nothing. "
-        + THEOREMS[result.method].words.authorship
-        + "; the written proof, in its proofs folder, has not been peer-reviewed."
+        "proves nothing."
     )
-    yield Heading("2. The proof" if result.proved else "2. The conditions")
+    if result.certificate is not None:
+        yield Table((), wording.figures(result.certificate))
+    if problem.provenance is not None:
+        yield Heading("Where the figures came from, as the problem records it", 3, "not a proof")
+        yield Table((), problem.provenance)
+    yield from _loop(problem)
+    yield Heading("The proof" if result.proved else "The conditions")
     yield from proof_blocks(result, ledger, result.proved)
-    yield Heading("3. What limits the result")
+    yield Heading("What limits the result")
     yield from margin_blocks(near, ledger)
-    yield Heading("4. Plots")
-    yield from plot_blocks(near)
+    if near.large:
+        yield Text(
+            f"With over {MANY_INPUTS} inputs, no other problem is solved for comparison. Use certify sweep."
+        )
+        return
+    if near.monotone:
+        yield from plot_blocks(near)
     for theorem in THEOREMS.values():
         if theorem.appendix is not None and not theorem.uncovered(problem):
             yield from theorem.appendix(result)
 
 
+def _lettered(blocks: Iterable[Block]) -> Iterator[Block]:
+    letters = iter(string.ascii_uppercase)
+    for block in blocks:
+        if isinstance(block, Heading) and block.level == 2:
+            block = dataclasses.replace(block, text=f"Appendix {next(letters)}. {block.text}")
+        yield block
+
+
 def _loop(problem: Problem) -> Iterator[Block]:
-    yield Heading(f"The controller: {problem.algorithm} extremum seeking", 3)
+    yield Heading(f"The controller: {problem.algorithm} extremum seeking")
     yield Text(
         f"It seeks the input θ* that {problem.goal}s an unknown map, whose value there is Q*. "
         + law(problem).words
@@ -178,10 +205,8 @@ def _refused(result: Result) -> Iterator[Block]:
     yield from proof_blocks(result, replay(result), proved=False)
 
 
-def _recheck(
-    number: int, verification: Verification | None, certificate: Certificate | None
-) -> Iterator[Block]:
-    yield Heading(f"{number}. Checking it yourself")
+def _recheck(verification: Verification | None, certificate: Certificate | None) -> Iterator[Block]:
+    yield Heading("Checking it yourself")
     libraries = ", ".join(f"{name} {metadata.version(name)}" for name in ("mpmath", "python-flint"))
     versions = ["versions", f"es-certify {__version__}, {libraries}, Python {platform.python_version()}"]
     if verification is None or certificate is None:
@@ -193,7 +218,7 @@ def _recheck(
         if verification.accepted
         else f"{verification.verdict}: {verification.reason}"
     )
-    yield Table((), [["checker", answer], versions, ["SHA-256", hashlib.sha256(text.encode()).hexdigest()]])
+    yield Table((), [["checker", answer], versions, ["SHA-256", certificate._digest]])
     yield Text(
         "The checker shares no code with the prover and uses another interval library, Arb. It recomputes "
         "every claim. Save the text below as certificate.json, and run either command:"

@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 import itertools
+import multiprocessing
+import os
 import signal
+import threading
 from collections import deque
 from collections.abc import Generator, Iterable, Mapping
-from concurrent.futures import Executor, Future, ProcessPoolExecutor
+from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExecutor
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, TypeAlias
 
 from ..algorithms.catalog import ALGORITHMS
-from ..arithmetic.exact import round_nearest, to_fraction, to_integer, to_text
+from ..arithmetic.exact import in_seconds, round_nearest, to_fraction, to_integer, to_text, unwrapped
 from ..arithmetic.floats import from_log, log_of
 from ..certificates.certificate import claims
 from ..common.machine import cores
@@ -107,9 +110,10 @@ def read_axes(vary: Mapping[str, str | Iterable[object]]) -> dict[str, list[Valu
     return {key: _values(key, values) for key, values in known_keys(table, VARIABLE).items()}
 
 
-def _values(key: str, given: str | Iterable[object]) -> list[Value]:
+def _values(key: str, given: Any) -> list[Value]:
     if isinstance(given, str) and ":" in given and key not in _WORDS:
         return list(_log_range(key, given))
+    given = unwrapped(given, key)
     if not isinstance(given, Iterable):
         raise InputError(f"the values of {key} must be a list, not {excerpt(given)}")
     listed = (
@@ -119,7 +123,7 @@ def _values(key: str, given: str | Iterable[object]) -> list[Value]:
         raise InputError(f"{key} needs from 1 to {MAX_VALUES:,} values")
     if key in _WORDS:
         return [choice(value, key, _WORDS[key]) for value in listed]
-    return [to_fraction(value, key) for value in listed]
+    return [to_fraction(in_seconds(value) if key == "sample_time" else value, key) for value in listed]
 
 
 def _log_range(key: str, text: str) -> Iterable[Fraction]:
@@ -178,6 +182,19 @@ def _solve(keys: Mapping[str, Any], point: Mapping[str, Value], method: str) -> 
     return SweepRow(point=point, verdict=result.verdict, method=result.method, **figures)
 
 
+def _become_worker() -> None:
+    """Ctrl-C reaches every process, and is left to the parent. However the parent ends, so does this."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
+
+    def follow() -> None:
+        if (parent := multiprocessing.parent_process()) is not None:
+            parent.join()
+            os._exit(0)
+
+    threading.Thread(target=follow, daemon=True).start()
+
+
 def _rows(
     keys: Mapping[str, Any],
     axes: Mapping[str, list[Value]],
@@ -185,10 +202,7 @@ def _rows(
     executor: Executor | None,
     window: int,
 ) -> Generator[SweepRow, None, None]:
-    # Ctrl-C reaches every process of the terminal. The workers leave it to this one.
-    pool = executor or ProcessPoolExecutor(
-        cores(), initializer=signal.signal, initargs=(signal.SIGINT, signal.SIG_IGN)
-    )
+    pool = executor or ProcessPoolExecutor(cores(), initializer=_become_worker)
     pending: deque[Future[SweepRow]] = deque()
     try:
         for point in itertools.chain(_points(axes), [None]):
@@ -198,7 +212,7 @@ def _rows(
                 row = pending[0].result()
                 pending.popleft()
                 yield row
-    except KeyboardInterrupt:
+    except (KeyboardInterrupt, BrokenExecutor):
         yield from [future.result() for future in pending if future.done() and not future.exception()]
         raise
     finally:

@@ -3,17 +3,22 @@
 from __future__ import annotations
 
 import csv
+import io
 import itertools
 import os
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from fractions import Fraction
+from typing import TYPE_CHECKING, Any
 
-from ..common.files import keep_mode
-from ..common.plotting import decades, label_decades, new_figure, plot_format, save_figure
+from ..common.files import is_stream, keep_mode, open_stream
+from ..common.plotting import decades, figure_of, label_decades, plot_format, save_figure
 from ..errors import InputError
 from .grid import SweepRow, Value, value_text
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 _COLUMNS = (
     "verdict",
@@ -39,7 +44,7 @@ def growing_csv(
     If the sweep stops early, `kept` is told where its rows are.
     """
     name = path
-    if os.path.isfile(path):
+    if os.path.isfile(path) and not is_stream(path):
         stem = os.path.splitext(os.path.realpath(path))[0]
         names = (f"{stem}.partial{number or ''}.csv" for number in itertools.count())
         name = next(name for name in names if not os.path.lexists(name))
@@ -48,6 +53,8 @@ def growing_csv(
     def explained() -> Iterator[None]:
         try:
             yield
+        except BrokenPipeError:
+            raise
         except OSError as error:
             raise InputError(f"cannot write {name}: {error.strerror}") from None
 
@@ -61,7 +68,8 @@ def growing_csv(
         write([*cells["point"].values(), *(cells[column] for column in _COLUMNS)])
 
     with explained():
-        file = open(name, "w", encoding="utf-8", newline="")  # noqa: SIM115
+        raw = open_stream(name) if is_stream(name) else open(name, "wb")  # noqa: SIM115
+        file = io.TextIOWrapper(raw, encoding="utf-8", newline="")
     try:
         write([*(f"{key}_limit" if key in _COLUMNS else key for key in keys), *_COLUMNS])
         yield write_row
@@ -112,7 +120,14 @@ class Plot:
         heights = np.full([len(values) for values in self.axes.values()], np.nan)
         for place, height in self._heights.items():
             heights[place] = height
-        figure, axes = new_figure()
+        with figure_of() as figure:
+            self._draw(figure, heights)
+            save_figure(figure, self.path)
+
+    def _draw(self, figure: Figure, heights: Any) -> None:
+        import numpy as np
+
+        axes = figure.subplots()
         (key, values), *others = self.axes.items()
         if others:
             image = axes.imshow(heights.T, origin="lower", aspect="auto", interpolation="nearest")
@@ -138,7 +153,6 @@ class Plot:
         axes.set_xlabel(key)
         gaps = f" ({'grey' if others else '×'}: no proof)" if np.isnan(heights).any() else ""
         axes.set_title(f"The largest certified step{gaps}", fontsize=10)
-        save_figure(figure, self.path)
 
 
 def _ticks(values: Sequence[Value]) -> tuple[range, list[str]]:

@@ -26,7 +26,7 @@ class Words:
     method: str  # what users type
     label: str  # in a legend
     name: Callable[[Problem], str]  # in a sentence
-    authorship: str  # what in it is this project's own
+    standing: str  # who has checked it, and what is still trusted
     conditions: Mapping[str, Entry]
     terms: Mapping[str, Entry]
     symbols: Mapping[str, tuple[str, str]]  # (LaTeX, meaning); a `#` takes the point of evaluation
@@ -49,6 +49,12 @@ class Words:
         return {name: parts[name] for name in sorted(parts, key=lambda name: -parts[name]) if parts[name] > 0}
 
 
+IN_COQ = (
+    "The theorem is this project's own, and is not peer-reviewed. Coq has checked its proof, but not "
+    "yet this "
+    "certificate's numbers: add --coq for that. Then only the model (Model.v), Coq, and the "
+    "assumptions are trusted."
+)
 WIDEN = "A larger sigma or sigma1 also helps."
 RIPPLE = "Larger amplitudes, a smaller sigma0 or a narrower hessian also help."
 

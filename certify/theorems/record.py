@@ -19,7 +19,7 @@ from .result import Argument, Result
 COMMON_KEYS = frozenset(
     {"algorithm", "hessian", "sigma0", "q0", "delta_q", "max_delay", "amplitudes", "k", "epsilon"}
     | {"sigma", "sigma1", "tolerance", "goal", "sample_time", "title", "simulation"}
-    | {"scales", "lower", "upper", "inputs", "output"}
+    | {"scales", "lower", "upper", "inputs", "output", "provenance"}
 )
 REAL_PLANT_KEYS = frozenset({"map", "third_derivative", "noise", "value_drift", "slope_drift"})
 

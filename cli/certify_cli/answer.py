@@ -9,7 +9,8 @@ import click
 from certify.arithmetic.ledger import end_text
 from certify.proving import wording
 
-from .common import EXIT_STATUS, columns, emit, paragraph, warn
+from .common import columns, emit, paragraph, warn
+from .status import EXIT_STATUS
 
 if TYPE_CHECKING:
     from certify import Certificate, Result

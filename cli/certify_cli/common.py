@@ -14,16 +14,14 @@ from typing import Any, TypeVar
 
 import click
 
+from certify.common.files import is_stream
+from certify.common.spelling import spelled
 from certify.errors import InputError
 from certify.problems.file import KEYS
 from certify.problems.problem import LIST_KEYS, field_name
 from certify.theorems.catalog import THEOREMS
 
 F = TypeVar("F", bound=Callable[..., Any])
-
-EXIT_STATUS = {"proved": 0, "accepted": 0, "not-proved": 1, "rejected": 1, "undecided": 3}
-BAD_INPUT = 2
-INTERRUPTED = 130
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 method_option = click.option(
@@ -52,6 +50,17 @@ def problem_options(command: F) -> F:
     return click.argument("source", metavar="[PROBLEM]", required=False)(command)
 
 
+def model_options(command: F) -> F:
+    """Add the flags that run the loop on the user's own plant."""
+    start = click.option("--theta0", metavar="X,...", help="The start, in the plant's units.")
+    model = click.option(
+        "--model",
+        metavar="FILE.py:FUNCTION",
+        help="The plant, as a function of one vector. This runs that file.",
+    )
+    return model(start(command))
+
+
 def _once(_context: click.Context, option: click.Parameter, values: tuple[str, ...]) -> str | None:
     if len(set(values)) > 1:
         raise InputError(f"{option.opts[0]} is given twice; keep one")
@@ -60,13 +69,13 @@ def _once(_context: click.Context, option: click.Parameter, values: tuple[str, .
 
 def guard_files(inputs: Sequence[str | None], outputs: Sequence[str | None]) -> None:
     """Find out before the work that an output would overwrite another named file, or cannot be saved."""
-    named = [os.path.realpath(path) for path in (*inputs, *outputs) if path]
+    named = [os.path.realpath(path) for path in (*inputs, *outputs) if path and not is_stream(path)]
     for path in outputs:
         if path is None:
             continue
         if os.path.isdir(path) or not os.path.basename(path):
             raise InputError(f"cannot write {path!r}: give the name of a file, not of a folder")
-        if os.path.exists(path) and not os.path.isfile(path):
+        if is_stream(path):
             continue
         if named.count(target := os.path.realpath(path)) > 1:
             raise InputError(f"{path} is named twice, and would be overwritten")
@@ -74,6 +83,11 @@ def guard_files(inputs: Sequence[str | None], outputs: Sequence[str | None]) -> 
             raise InputError(f"cannot write {path}: its folder does not exist")
         if not os.access(os.path.dirname(target), os.W_OK):
             raise InputError(f"cannot write {path}: its folder is read-only")
+
+
+def model_file(model: str | None) -> str | None:
+    """The file of FILE.py:FUNCTION."""
+    return model and model.rpartition(":")[0]
 
 
 def emit(as_json: bool, data: Mapping[str, Any], text: Callable[[], str]) -> None:
@@ -86,16 +100,22 @@ def warn(message: str) -> None:
     click.echo(f"warning: {message}", err=True)
 
 
+def _shown(text: str) -> str:
+    """The text as the console will show it, so that its width is known."""
+    return spelled(text, getattr(sys.stdout, "encoding", None) or "utf-8")
+
+
 def paragraph(text: str, first: str = "") -> str:
     """Text wrapped to the terminal, after `first` and then in line with its end."""
     width = min(shutil.get_terminal_size((100, 24)).columns, 110)
     wrapper = textwrap.TextWrapper(max(width, len(first) + 30), first, " " * len(first))
     wrapper.break_long_words = wrapper.break_on_hyphens = False
-    return wrapper.fill(text) or first.rstrip()
+    return wrapper.fill(_shown(text)) or first.rstrip()
 
 
 def columns(rows: Sequence[Sequence[str]]) -> str:
     """Rows of cells as left-aligned columns. The last one wraps."""
+    rows = [[_shown(cell) for cell in row] for row in rows]
     widths = [max(len(row[i]) for row in rows) for i in range(len(rows[0]) - 1)]
     return "\n".join(
         paragraph(

@@ -13,6 +13,7 @@ from certify.common.files import write_text
 from certify.problems.file import render
 
 from .common import columns, emit, guard_files, json_option, problem_options, progress, warn
+from .status import interruption
 
 if TYPE_CHECKING:
     from certify import Falsification, Run
@@ -52,10 +53,17 @@ def command(
 
     guard_files([source], [destination])
     loaded = load_source(source, **keys)
-    with progress("searching") as report:
-        found = certify.falsify(
-            loaded, budget=budget, seed=seed, fixed_plant=fixed_plant, delay=delay, progress=report
-        )
+    status = 0
+    try:
+        with progress("searching") as report:
+            found = certify.falsify(
+                loaded, budget=budget, seed=seed, fixed_plant=fixed_plant, delay=delay, progress=report
+            )
+    except KeyboardInterrupt as error:
+        if "found" not in vars(error):
+            raise
+        found, (what, status) = vars(error)["found"], interruption(error)
+        warn(f"{what}; this is the best run so far")
     for message in found.warnings:
         warn(message)
     replay = None
@@ -65,6 +73,7 @@ def command(
         heading = f"A run that diverges. Replay it with certify simulate and {flags}"
         write_text(destination, render(found.witness.problem.to_dict(), destination, heading))
     emit(as_json, found.to_dict() | {"replay": replay}, lambda: _describe(found, replay))
+    click.get_current_context().exit(status)
 
 
 def _replay_flags(run: Run) -> str:
@@ -89,7 +98,7 @@ def _describe(found: Falsification, replay: str | None) -> str:
         if run.plant.bends or run.plant.velocity or run.plant.q_rate:
             rows.append(("and", "bends or drift, which -o saves"))
         rows.append(("q_star", to_text(run.plant.q_star)))
-    ending = "the budget ran out" if found.timed_out else "it stopped gaining"
+    ending = "its time was up" if found.timed_out else "it stopped gaining"
     rows += [
         ("search", f"{found.runs:,} runs, until {ending}"),
         ("criterion", CRITERION),

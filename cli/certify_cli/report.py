@@ -8,7 +8,17 @@ import click
 
 import certify
 
-from .common import EXIT_STATUS, emit, guard_files, json_option, method_option, problem_options, progress
+from .common import (
+    emit,
+    guard_files,
+    json_option,
+    method_option,
+    model_file,
+    model_options,
+    problem_options,
+    progress,
+)
+from .status import EXIT_STATUS
 
 
 @click.command("report", short_help="Write the audit report.")
@@ -21,9 +31,18 @@ from .common import EXIT_STATUS, emit, guard_files, json_option, method_option, 
     help="The report: a name that ends in .html or .md.",
 )
 @method_option
+@model_options
 @json_option
 @problem_options
-def command(source: str | None, destination: str, method: str, as_json: bool, **keys: Any) -> None:
+def command(
+    source: str | None,
+    destination: str,
+    method: str,
+    model: str | None,
+    theta0: str | None,
+    as_json: bool,
+    **keys: Any,
+) -> None:
     """Write a report for an auditor on PROBLEM, which may also be a certificate.
 
     A problem with an epsilon is checked; one without is solved. A failed check or a rejected certificate
@@ -35,10 +54,10 @@ def command(source: str | None, destination: str, method: str, as_json: bool, **
     """
     from certify.reporting.document import template_for
 
-    guard_files([source], [destination])
+    guard_files([source, model_file(model)], [destination])
     template_for(destination)
     with progress("reporting") as show:
-        report = certify.report(source, method=method, progress=show, **keys)
+        report = certify.report(source, method=method, model=model, theta0=theta0, progress=show, **keys)
     report.save(destination)
     text = f"Wrote {destination}. Its verdict: {report.verdict.replace('-', ' ')}."
     emit(as_json, {"verdict": report.verdict, "file": destination}, lambda: text)

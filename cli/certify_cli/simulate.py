@@ -13,7 +13,17 @@ from certify.arithmetic.exact import text_up, to_text
 from certify.problems.units import distance, level
 from certify.proving.wording import duration
 
-from .common import columns, emit, guard_files, json_option, problem_options, progress, warn
+from .common import (
+    columns,
+    emit,
+    guard_files,
+    json_option,
+    model_file,
+    model_options,
+    problem_options,
+    progress,
+    warn,
+)
 
 if TYPE_CHECKING:
     from certify import Run
@@ -21,8 +31,9 @@ if TYPE_CHECKING:
 
 @click.command("simulate", short_help="Run the loop once, against the certified envelope.")
 @click.option(
-    "--steps", default="1e6", show_default=True, metavar="N", help="The step at which the run ends."
+    "--steps", metavar="N", help="The last step: 1e6 or, for the stepped loop or a model, enough to settle."
 )
+@model_options
 @click.option(
     "--delay",
     default="worst",
@@ -46,7 +57,9 @@ if TYPE_CHECKING:
 @problem_options
 def command(
     source: str | None,
-    steps: str,
+    steps: str | None,
+    model: str | None,
+    theta0: str | None,
     delay: str,
     noise_rule: str,
     seed: str,
@@ -55,9 +68,9 @@ def command(
     as_json: bool,
     **keys: str | None,
 ) -> None:
-    """Run the loop of PROBLEM, a problem file or a certificate, on its [simulation] plant.
+    """Run the loop of PROBLEM, a problem file or a certificate, on --model or its [simulation] plant.
 
-    Without that table, a hard admissible plant is chosen. Where the step is certified, every step of
+    With neither, a hard admissible plant is chosen. Where the step is certified, every step of
     the run is held against the certified envelope. A run is evidence, and proves nothing.
 
     \b
@@ -67,7 +80,7 @@ def command(
     from certify.common.plotting import plot_format
     from certify.proving.checking import load_source
 
-    guard_files([source, delay if os.path.isfile(delay) else None], [csv, plot])
+    guard_files([source, model_file(model), delay if os.path.isfile(delay) else None], [csv, plot])
     if plot is not None:
         plot_format(plot)
     epsilon = keys.pop("epsilon")
@@ -80,6 +93,8 @@ def command(
             delay=delay,
             noise_rule=noise_rule,
             seed=seed,
+            model=model,
+            theta0=theta0,
             progress=report,
         )
     for message in run.warnings:
@@ -110,7 +125,8 @@ def _describe(run: Run, written: list[str]) -> str:
         envelope = f"LEFT at {when(run.left_envelope_at)}"
     else:
         first, final = (
-            distance(Fraction(run.certificate.envelope(step)), problem, text_up) for step in (0, run.steps)
+            distance(min(Fraction(run.certificate.envelope(step)), run.certificate.sigma), problem, text_up)
+            for step in (0, run.steps)
         )
         envelope = f"never left; it goes from {first} to {final} (method {run.certificate.method})"
     rows = [

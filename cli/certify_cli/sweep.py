@@ -7,19 +7,20 @@ import math
 import os
 import sys
 from collections.abc import Callable, Sequence
+from concurrent.futures import BrokenExecutor
 from contextlib import ExitStack, closing
-from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
 import click
 
 import certify
 from certify.arithmetic.exact import text_down, text_up
-from certify.certificates.certificate import AT
 from certify.errors import InputError
 from certify.problems.syntax import unique_keys
+from certify.proving import wording
 
-from .common import INTERRUPTED, guard_files, json_option, method_option, problem_options, progress, warn
+from .common import guard_files, json_option, method_option, problem_options, progress, warn
+from .status import CRASH, interruption
 
 if TYPE_CHECKING:
     from certify import SweepRow
@@ -63,7 +64,7 @@ def command(
     axes = read_axes(unique_keys(text.partition("=")[::2] for text in vary))
     picture = None if plot is None else Plot(plot, axes)
     rows = certify.sweep(source, vary=axes, method=method, **keys)
-    total, done, complete = math.prod(map(len, axes.values())), 0, False
+    total, done, status = math.prod(map(len, axes.values())), 0, 0
     try:
         with ExitStack() as stack:
             sinks: list[Callable[[SweepRow], None]] = [] if picture is None else [picture.add]
@@ -84,14 +85,19 @@ def command(
                 done += 1
                 if as_json or not sys.stdout.isatty():  # else the rows show the progress
                     report(done / total)
-            complete = True
-    except KeyboardInterrupt:
-        warn(f"interrupted after {done:,} of {total:,} points")
+    except (KeyboardInterrupt, BrokenExecutor) as error:
+        what, status = (
+            interruption(error)
+            if isinstance(error, KeyboardInterrupt)
+            else ("a worker process was killed", CRASH)
+        )
+        warn(f"{what} after {done:,} of {total:,} points")
+    complete = not status
     if as_json:
         click.echo(f'], "complete": {json.dumps(complete)}}}')
     if picture is not None and (complete or (done and not os.path.exists(picture.path))):
         picture.save()
-    click.get_current_context().exit(0 if complete else INTERRUPTED)
+    click.get_current_context().exit(status)
 
 
 _HEADINGS = ("epsilon", "sigma", "per e-fold", "method", "notes")
@@ -101,17 +107,13 @@ def _cells(row: SweepRow) -> list[str]:
     point = list(row.to_dict()["point"].values())
     if row.epsilon is None or row.sigma is None or row.steps_per_efold is None:
         return [*point, f"{row.verdict}: {row.reason}"]
-    notes = [f"ultimate bound {text_up(row.ultimate_bound)}"] if row.ultimate_bound is not None else []
-    notes += ["for this epsilon alone"] * (row.scope == AT)
-    if row.steps_to_tolerance is not None:
-        notes.append(f"{text_up(Fraction(row.steps_to_tolerance))} steps to the tolerance")
     return [
         *point,
         text_down(row.epsilon),
         text_up(row.sigma),
         text_up(row.steps_per_efold) if row.ultimate_bound is None else "-",  # a ball has no rate
         str(row.method),
-        ", ".join(notes),
+        wording.in_brief(row),
     ]
 
 

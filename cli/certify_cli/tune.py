@@ -12,7 +12,6 @@ from certify.problems.units import distance
 from certify.proving import wording
 
 from .common import (
-    EXIT_STATUS,
     columns,
     emit,
     guard_files,
@@ -23,6 +22,7 @@ from .common import (
     progress,
     warn,
 )
+from .status import EXIT_STATUS
 
 if TYPE_CHECKING:
     from certify import Result, Tuning
@@ -76,7 +76,10 @@ def command(
 
 def _describe(tuning: Tuning) -> str:
     after = tuning.result
-    others = [(name, _in_a_line(other)) for name, other in tuning.others.items()]
+    others = [
+        (name, wording.in_brief(other.result, other.problem) if other.result else other.reason)
+        for name, other in tuning.others.items()
+    ]
     rivals = [f"\nThe other algorithms:\n{columns(others)}"] if others else []
     if after is None or after.certificate is None:
         return "\n".join([paragraph(f"NOT PROVED: {tuning.reason}. {wording.NOT_UNSTABLE}"), *rivals])
@@ -92,17 +95,6 @@ def _describe(tuning: Tuning) -> str:
     if tuning.binding:
         lines.append(f"\nThe design is at its limit for {' and '.join(tuning.binding)}.")
     return "\n".join([*lines, *map(paragraph, wording.hints(after)), *rivals])
-
-
-def _in_a_line(tuning: Tuning) -> str:
-    if (result := tuning.result) is None:
-        return tuning.reason
-    problem, ball = result.problem, result.ultimate_bound
-    ending = f"settles within {distance(ball, problem, text_up)}" if ball else "converges to zero"
-    if problem.tolerance is None or result.steps_to_tolerance is None:
-        return ending
-    when = wording.steps(result.steps_to_tolerance, problem)
-    return f"{when} to within {distance(problem.tolerance, problem)}; {ending}"
 
 
 def _cells(result: Result) -> dict[str, str]:

@@ -7,25 +7,34 @@ import click
 import certify
 
 from .answer import describe_certificate
-from .common import EXIT_STATUS, emit, json_option, paragraph
+from .common import emit, json_option, paragraph, progress
+from .status import EXIT_STATUS
 
 
 @click.command("verify", short_help="Check a certificate with the independent checker.")
 @click.argument("certificate", metavar="CERT")
+@click.option("--coq", is_flag=True, help="Have Coq check the claims too. The first use builds its library.")
 @json_option
-def command(certificate: str, as_json: bool) -> None:
+def command(certificate: str, coq: bool, as_json: bool) -> None:
     """Recompute every claim of CERT with a checker that shares no code with the prover.
 
     \b
     Example:
       certify verify certificate.json
     """
-    found = certify.verify(certificate)
+    with progress("building the Coq library") as report:
+        found = certify.verify(certificate, coq=coq, progress=report)
 
     def describe() -> str:
+        second = (
+            [paragraph(f"Coq: {found.coq}" + (f" ({found.coq_reason})." if found.coq_reason else "."))]
+            if found.coq
+            else []
+        )
         if found.certificate is None:
-            return paragraph(f"{found.verdict.upper()}: {found.reason}")
-        return f"ACCEPTED: all {found.checks} checks hold.\n{describe_certificate(found.certificate)}"
+            return "\n".join([paragraph(f"{found.verdict.upper()}: {found.reason}"), *second])
+        first = f"ACCEPTED: all {found.checks} checks hold."
+        return "\n".join([first, *second, describe_certificate(found.certificate)])
 
     emit(as_json, found.to_dict(), describe)
     click.get_current_context().exit(EXIT_STATUS[found.verdict])

@@ -199,3 +199,30 @@ def test_a_report_on_a_rejected_certificate_exits_with_1(invoke, folder):
     assert (
         (folder / "r.md").read_text(encoding="utf-8").startswith("# Extremum seeking audit: &lt;b&gt;.json")
     )
+
+
+def test_a_loop_that_settles_in_a_ball_is_given_no_rate(invoke):
+    flags = (
+        "--algorithm classical --hessian 1,12.4 --sigma0 1 --delta-q 366 --max-delay 0 --amplitudes "
+        "0.189 --k 1"
+    )
+    shown = invoke(f"solve {flags}").stdout
+    assert "ultimate bound" in shown
+    assert not re.search(r"\brate\b|e-fold", shown)
+    assert invoke(f"sweep {flags} --vary k=1").stdout.splitlines()[1].split()[3] == "-"
+
+
+def test_the_upper_end_is_claimed_only_within_the_problems_limits(invoke):
+    shown = " ".join(invoke("solve problem.toml --method paper --sigma 1.05").stdout.split())
+    assert "no σ within this problem's sigma passes the repaired theorem" in shown
+
+
+def test_the_outputs_name_has_a_flag_that_is_not_the_output_file(invoke):
+    assert invoke("solve problem.toml --output-name 'loss [W]' --output c.json").exit_code == 0
+    assert certify.load_certificate("c.json").problem.output == "loss [W]"
+
+
+def test_export_refuses_what_the_checker_rejects(invoke, folder):
+    (folder / "false.json").write_text(json.dumps(solved("energy").certificate.to_dict() | {"sigma": "1"}))
+    done = invoke("export false.json -o controller.h")
+    assert (done.exit_code, done.stdout[:8], (folder / "controller.h").exists()) == (1, "REJECTED", False)

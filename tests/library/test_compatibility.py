@@ -28,19 +28,25 @@ ARGUMENTS = {
     "load_certificate": "source",
     "check": "source epsilon method overrides",
     "solve": "source method rtol overrides",
-    "verify": "source",
+    "verify": "source coq progress",
+    "fit": "source inputs output max_delay goal lower upper time delay_log sample_time "
+    "noise decimal title model",
+    "export": "source path prefix resolution",
     "tables": "simulate budget progress",
-    "simulate": "source steps epsilon delay noise_rule seed plant envelope progress",
+    "simulate": "source steps epsilon delay noise_rule seed plant model theta0 envelope progress",
     "falsify": "source budget seed fixed_plant delay progress",
     "tune": "source max_dither pin method progress overrides",
     "sweep": "source vary method executor in_flight overrides",
-    "report": "source method progress overrides",
+    "report": "source method model theta0 progress overrides",
     "Controller": "source theta0 epsilon resolution",
 }
 MEMBERS = {
     "Certificate": f"{CLAIMS} problem method envelope save to_dict to_json",
     "Condition": "name rung strict holds left right margin to_dict",
-    "Controller": "ask tell run save resume to_dict problem epsilon step estimate alpha floor_step",
+    "Controller": "ask tell run save resume to_dict problem epsilon step estimate alpha floor_step "
+    "certificate covered uncovered_at uncovered_reason restart",
+    "CoverWarning": "",
+    "Fit": "problem optimum value outliers warnings save write_plot to_dict",
     "DitherFloorWarning": "",
     "Enclosure": "lower upper to_list",
     "Failure": "condition reason dominant_term passing_epsilon remedy to_dict",
@@ -49,7 +55,8 @@ MEMBERS = {
     "Plant": "hessian theta_star theta0 q_star bends bend_directions velocity q_rate swing to_dict",
     "Problem": "algorithm hessian sigma0 q0 delta_q max_delay amplitudes k lambda_ omega_h alpha0 epsilon "
     "sigma sigma1 tolerance goal sample_time title simulation unbiased dimension period to_dict "
-    "map third_derivative noise value_drift slope_drift scales lower upper inputs output alpha_min",
+    "map third_derivative noise value_drift slope_drift scales lower upper inputs output alpha_min "
+    "provenance",
     "Report": "verdict certificate save to_html to_markdown",
     "Result": f"{CLAIMS} problem verdict proved method certificate failure quantities conditions printed "
     "printed_epsilon alternative to_dict",
@@ -60,7 +67,7 @@ MEMBERS = {
     "TableRow": "algorithm max_delay table_sigma table_epsilon table_decay table_simulated_epsilon "
     "table_proved decay paper energy diverging_epsilon to_dict",
     "Tuning": "problem result before binding reason reachable blame others proved save to_dict",
-    "Verification": "verdict accepted reason checks certificate to_dict",
+    "Verification": "verdict accepted reason checks certificate coq coq_reason to_dict",
 }
 
 
@@ -108,3 +115,13 @@ def test_a_stored_problem_opens_whole():
 def test_a_stored_controller_continues():
     path = FIXTURES / "controller-1.json"
     assert certify.Controller.resume(path).to_dict() == json.loads(path.read_text(encoding="utf-8"))
+
+
+def test_a_stored_controller_continues_as_it_did():
+    """The expected values are those of the release that saved it."""
+    estimate = certify.Controller.resume(FIXTURES / "controller-1.json").run(
+        lambda theta: 3 * theta[0] ** 2, steps=500
+    )
+    assert estimate.tolist() == pytest.approx(
+        [1.297864326968827, 3.4961100917296695, 0.494968659767298], rel=1e-15
+    )

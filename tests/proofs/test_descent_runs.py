@@ -1,6 +1,7 @@
 """The descent theorem is sound and tight: `Controller`, on hard plants, under its certified envelope.
 
 The plant is a rough map plus a tilt that drifts. An opponent picks each delay, the noise, and the drift.
+The controller's guards are on, and must never take such a run for a faulty one.
 """
 
 import functools
@@ -76,11 +77,15 @@ class Plant:
         return self.best
 
 
-def hard_run(rng, problem, certificate):
+def hard_run(rng, problem, certificate, guarded=True):
     """The largest share of the envelope that the error takes, and its last share of the ultimate bound."""
     plant, period, hold = Plant(rng, problem), certificate.period, problem.max_delay + 1
     start = plant.optimum() + unit(rng.normal(size=problem.dimension)) * (1 - 1e-9)
-    controller, outputs, worst = certify.Controller(problem, theta0=start * plant.scales), [], 0
+    controller, outputs, worst = (
+        certify.Controller(certificate if guarded else problem, theta0=start * plant.scales),
+        [],
+        0,
+    )
     for step in range(CYCLES * period):
         if step % period in (0, period - 1):
             away = controller.estimate / plant.scales - plant.optimum()
@@ -97,6 +102,7 @@ def hard_run(rng, problem, certificate):
         reading = (max if push > 0 else min)(outputs) + push * float(problem.noise)
         controller.tell(-reading if problem.goal == "maximize" else reading)
         plant.drift(push if step // hold % 2 else -push)
+    assert controller.covered == guarded
     return worst, np.linalg.norm(away) / float(certificate.ultimate_bound or np.inf)
 
 
@@ -126,5 +132,5 @@ def test_the_same_runs_expose_a_bound_that_forgets_a_tenth_of_the_noise():
     for seed in SEEDS[:40]:
         problem = random_problem(rng := np.random.default_rng(seed))
         hopeful = certify.check(problem, noise=problem.noise * 9 / 10).certificate
-        caught += hard_run(rng, problem, hopeful)[0] > 1
+        caught += hard_run(rng, problem, hopeful, guarded=False)[0] > 1
     assert caught >= 3

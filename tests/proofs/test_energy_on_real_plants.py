@@ -22,7 +22,8 @@ FLOOR = 0.8
 LOWER_FLOORS = {
     "(9) quadratic": 0.6,  # no one Hessian is worst for both of its terms
     "(9) third derivative": 0.74,  # a cubic attains ¾ of it
-    "§5 sag": 0.02,  # it needs a kink at the very midpoint, and is tight "by norms"
+    "§5 sag": 0.02,  # it needs a kink at the very midpoint, so its step "by norms" is compared too
+    "§5 sag, by norms": 0.65,
 }
 
 
@@ -71,3 +72,24 @@ def test_whole_runs_keep_to_their_rungs_while_the_filter_settles(name):
             number, (entry, offset) = number + count, bounds.leave(rungs[index + 1].level)
     assert all(0.7 < ratio <= 1 + 1e-9 for ratio in worst.values()), worst
     assert max(entry, offset) < problem.delta_q / 3
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("name", [*LADDERS, "fading"])
+def test_the_controllers_guards_neither_flag_nor_alter_the_hard_runs(name):
+    keys = LADDERS.get(name) or LADDERS["floor"] | {
+        "noise": 0,
+        "alpha_min": None,
+        "max_delay": 1,
+        "epsilon": 2e-5,
+    }
+    certificate = certify.check(keys).certificate
+    runs = Runs(
+        np.random.default_rng(2), certificate.problem, certificate.epsilon, 900 // certificate.period, 8
+    )
+    for inputs, readings in zip(runs.inputs, runs.readings, strict=True):
+        controller = certify.Controller(certificate, theta0=inputs[0])
+        for reading in readings[:-1]:
+            controller.tell(reading)
+        assert controller.covered
+        assert controller.ask() == pytest.approx(inputs[-1], abs=1e-9)

@@ -5,8 +5,9 @@ from __future__ import annotations
 
 import dataclasses
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from fractions import Fraction
+from typing import Any
 
 from ...arithmetic.exact import INPUT_EXPONENT, round_down
 from ...problems.problem import Problem, widths
@@ -37,15 +38,31 @@ def design(base: Problem, pinned: Collection[str], max_dither: Fraction | None) 
         most = min(most, room if (room := base.sigma1 - base.sigma0 - travel) > 0 else most)
     caps = [min(cap, most) for cap in caps]
 
-    def sized(size: Fraction) -> Problem:
-        amplitudes = tuple(max(round_down(min(size, cap), 4), _LEAST) for cap in caps)
-        return dataclasses.replace(base, amplitudes=amplitudes)
+    size = _best_size(base, caps)
+    return dataclasses.replace(
+        base, amplitudes=tuple(max(round_down(min(size, cap), 4), _LEAST) for cap in caps)
+    )
 
-    sizes = [min(size, max(caps)) for size in _stationary_sizes(base)] or [max(caps)]
-    best = min(sizes, key=lambda size: _figures(sized(size))[0])
-    # A smaller probe widens the ball, but may be what lets ball and probe fit in the region.
-    shrunk = (sized(best * Fraction(0.98**power)) for power in range(120 if base.sigma1 else 1))
-    return next((problem for problem in shrunk if _figures(problem)[1]), sized(best))
+
+def _best_size(base: Problem, caps: Sequence[Fraction]) -> Fraction:
+    """The amplitude, up to each input's cap, with about the smallest ball that fits in the region."""
+    epsilon, sizes = base.epsilon, [min(size, max(caps)) for size in _stationary_sizes(base)] or [max(caps)]
+    assert epsilon is not None
+    with search_numbers(base, epsilon) as ar:
+        p, limits = Inputs(ar, base), [ar.of(cap) for cap in caps]
+        if not Cycle(p, epsilon).contracts():
+            return sizes[0]
+
+        def ball(size: Fraction) -> Any:
+            p.amplitudes = [min(ar.of(size), limit) for limit in limits]
+            return Cycle(p, epsilon).ball()
+
+        best, region = min(sizes, key=ball), base.sigma1
+        if region is None:
+            return best
+        # A smaller probe widens the ball, but may be what lets ball and probe fit in the region.
+        shrunk = (round_down(best * Fraction(0.98**power), 4) for power in range(120))
+        return next((size for size in shrunk if ball(size) * ar.of(1 + 1e-9) < ar.of(region - size)), best)
 
 
 def _stationary_sizes(base: Problem) -> list[Fraction]:
@@ -62,14 +79,3 @@ def _stationary_sizes(base: Problem) -> list[Fraction]:
         )
         sizes = [max(bias / linear, math.sqrt(6 * bias / third) if third else 0)]
     return [Fraction(size) for size in sizes]
-
-
-def _figures(problem: Problem) -> tuple[float, bool]:
-    """About ln Θ, and whether the ball and the probes seem to fit in the region."""
-    assert problem.epsilon is not None
-    with search_numbers(problem, problem.epsilon) as ar:
-        cycle = Cycle(Inputs(ar, problem), problem.epsilon)
-        if not cycle.contracts() or not (ball := cycle.ball()):
-            return -math.inf, True
-        room = None if problem.sigma1 is None else ar.of(problem.sigma1 - max(problem.amplitudes))
-        return float(ar.log(ball)), room is None or ball * ar.of(1 + 1e-9) < room

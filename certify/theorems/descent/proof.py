@@ -70,7 +70,7 @@ def _claims(problem: Problem, epsilon: Fraction) -> tuple[Fraction, Fraction]:
     cycle = _exact(problem, epsilon)
     if not cycle.contracts():
         return problem.sigma0, Fraction(0)
-    ball = Cycle(Inputs(Intervals(PRECISIONS[-1]), problem), epsilon).ball()
+    ball = Cycle(Inputs(Intervals(PRECISIONS[1]), problem), epsilon).ball()
     ends = max(ball.lower() or Fraction(0), Fraction(0)), verdicts.top(ball)  # the first, if Θ is short
 
     def rounded(end: Fraction, digits: int) -> tuple[Fraction, Fraction]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from ...arithmetic.intervals import Interval
 from ...arithmetic.ledger import Ledger
-from ..glossary import CONDITIONS, SYMBOLS, WIDEN, Entry, Words
+from ..glossary import CONDITIONS, IN_COQ, SYMBOLS, WIDEN, Entry, Words
 
 _CONDITIONS = {
     "contraction": Entry("one gradient step must not overshoot", "It needs epsilon·k·H_M < 2."),
@@ -48,7 +48,7 @@ WORDS = Words(
     method="descent",
     label="the descent theorem",
     name=lambda _: "the descent theorem",
-    authorship="The descent theorem is this project's own",
+    standing=IN_COQ,
     conditions=CONDITIONS | _CONDITIONS,
     terms=_TERMS,
     symbols=SYMBOLS | _SYMBOLS,

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from ...arithmetic.intervals import Interval
 from ...arithmetic.ledger import Condition, Ledger
-from ..glossary import CONDITIONS, RIPPLE, SYMBOLS, TERMS, WIDEN, Entry, Words
+from ..glossary import CONDITIONS, IN_COQ, RIPPLE, SYMBOLS, TERMS, WIDEN, Entry, Words
 
 _DESCENT = "the gradient must outweigh the error of its estimate"
 _RADIUS = "the error must be pulled back inside the radius"
@@ -73,7 +73,7 @@ _SYMBOLS = {
     "trough": (r"q_\infty", "how far they can keep it below zero"),
     "first_offset": ("q_1", "bounds the filter's error from below, on the first rung"),
     "bending": ("P_b", "what a smooth map's bending adds to the error"),
-    "sag": ("K_b#", "what it takes from the fall of the energy"),
+    "sag": ("{K_b}#", "what it takes from the fall of the energy"),
     "chase": (r"\chi", "the rate at which the drift raises the energy"),
     "kept": (r"\vartheta", "the share of its past that the filter keeps over the rung"),
     "next_ceiling": ("w_{+}", "bounds the filter's error where the next rung starts"),
@@ -139,7 +139,7 @@ WORDS = Words(
     method="energy",
     label="the energy bound",
     name=lambda _: "the energy bound",
-    authorship="The energy bound is this project's own theorem",
+    standing=IN_COQ,
     conditions=CONDITIONS | _CONDITIONS,
     terms=TERMS | _TERMS,
     symbols=SYMBOLS | _SYMBOLS,

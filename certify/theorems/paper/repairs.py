@@ -82,7 +82,7 @@ def repair_blocks(result: Result) -> Iterator[Block]:
     shown = best
     if result.method == WORDS.method and result.epsilon is not None and result.sigma is not None:
         shown = prove(problem, result.epsilon, result.sigma)
-    yield Heading("5. Repairs to the paper")
+    yield Heading("Repairs to the paper")
     yield Text(
         "The loop is that of Jbara, Fridman and Yang (arXiv:2604.04754). Their theorems need repairs before "
         "they can certify anything. "

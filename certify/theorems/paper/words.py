@@ -65,7 +65,10 @@ WORDS = Words(
     method="paper",
     label="the paper's theorem, repaired",
     name=_name,
-    authorship="The repairs are this project's own",
+    standing=(
+        "Coq has not checked this theorem: its written proof, with this project's own repairs, is "
+        "trusted, and is not peer-reviewed."
+    ),
     conditions=CONDITIONS | _CONDITIONS,
     terms=TERMS | _TERMS,
     symbols=SYMBOLS | _SYMBOLS,

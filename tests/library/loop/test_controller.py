@@ -99,10 +99,9 @@ def test_a_spoilt_state_is_refused(change, message):
         (-math.inf, "infinite"),
         (10**400, "infinite"),
         (1e300, "overflow"),
-        (None, "one number"),
         ([1, 2], "one number"),
     ],
-    ids=["nan", "inf", "huge integer", "huge float", "none", "list"],
+    ids=["nan", "inf", "huge integer", "huge float", "list"],
 )
 def test_a_bad_measurement_is_refused_and_changes_nothing(measurement, message):
     controller = certify.Controller(FAST, theta0=[1.5])

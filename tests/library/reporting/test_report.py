@@ -3,18 +3,19 @@ import html
 import json
 import os
 import re
-import shutil
 import subprocess
 
 import pytest
 
 import certify
+from certify.fitting.estimate import MARGINS
 from certify.reporting import context, document
 from certify.theorems.paper.repairs import repairs
+from support.certified import KINDS
 from support.problems import example, solved
+from support.tools import program
 
 TITLE = "<script>document.title='ran'</script> ``` | [a](//b) *c* $d$ {{ 7*7 }} & <img src=x>"
-CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
 
 
 @pytest.fixture(scope="module")
@@ -68,23 +69,62 @@ def test_a_title_stays_text(report):
     assert html.unescape(first.replace("\\", "")).endswith(TITLE)
 
 
-@pytest.mark.skipif(CHROMIUM is None, reason="no Chromium is installed")
-def test_a_browser_lays_the_page_out_and_prints_it(report, tmp_path):
-    def browse(option, name):
-        quiet = ["gpu", "quic", "background-networking", "component-update", "sync"]
-        flags = ["--headless", "--no-first-run", *(f"--disable-{name}" for name in quiet)]
-        flags += ["--no-sandbox"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []
-        command = [
-            CHROMIUM,
-            *flags,
-            f"--user-data-dir={tmp_path / 'profile'}",
-            "--window-size=900,900",
-            option,
-        ]
-        return subprocess.run(
-            [*command, (tmp_path / name).as_uri()], capture_output=True, check=True, timeout=120
-        ).stdout.decode()
+@pytest.fixture
+def browse(tmp_path):
+    quiet = ["gpu", "quic", "background-networking", "component-update", "sync"]
+    flags = ["--headless", "--no-first-run", *(f"--disable-{name}" for name in quiet)]
+    flags += ["--no-sandbox"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []
+    flags += [f"--user-data-dir={tmp_path / 'profile'}", "--window-size=900,900"]
+    browser = program("chromium", "chromium-browser", "google-chrome")
+    return lambda option, name: subprocess.run(
+        [browser, *flags, option, (tmp_path / name).as_uri()], capture_output=True, check=True, timeout=120
+    ).stdout.decode()
 
+
+def test_the_first_printed_page_is_enough_to_sign(browse, tmp_path):
+    """With every key that a problem can have, four inputs, and a fit behind it."""
+    keys = KINDS["washout"] | {
+        "value_drift": 1e-7,
+        "slope_drift": 1e-9,
+        "third_derivative": 2,
+        "tolerance": 0.9,
+    }
+    keys |= {"inputs": [f"valve {i} [%]" for i in range(4)], "scales": [1, 2, 3, 4], "amplitudes": [0.3] * 4}
+    keys |= {
+        "lower": [-20] * 4,
+        "upper": [20] * 4,
+        "output": "power [W]",
+        "sample_time": 0.01,
+        "title": "A plant",
+    }
+    keys["provenance"] = {"log": "sweep.csv", "sha256": "0" * 64, "rows": "1,000 read", "margins": MARGINS}
+    certify.report(keys).save(tmp_path / "report.html")
+    browse(f"--print-to-pdf={tmp_path / 'report.pdf'}", "report.html")
+    pages = subprocess.check_output(
+        [program("pdftotext"), "-layout", tmp_path / "report.pdf", "-"], text=True
+    ).split("\f")
+    first = " ".join(pages[0].split())
+    for words in (
+        "PROVED",
+        "in valve 0",
+        " min)",
+        "on site",
+        "omega_h = 0.03",
+        "not covered",
+        "--coq",
+        "SHA-256 is",
+    ):
+        assert words in first
+    assert pages[1].lstrip().startswith("Appendix A")
+
+
+def test_a_report_on_many_inputs_solves_nothing_else(monkeypatch):
+    monkeypatch.setattr(context, "largest", None)
+    page = certify.report(solved("energy", amplitudes=(0.1,) * 30, max_delay=0).certificate).to_html()
+    assert "With over 20 inputs" in page
+
+
+def test_a_browser_lays_the_page_out_and_prints_it(report, browse, tmp_path):
     # The page forbids scripts, so a copy without that rule is measured.
     probe = """<script>onload = () => document.body.innerText = JSON.stringify({
         title: document.title,

@@ -4,10 +4,13 @@ import math
 import re
 
 import pytest
+from latex2mathml.converter import convert
 
+import certify
 from certify.reporting.typeset import BREAK, Typesetter
 from certify.theorems.catalog import THEOREMS
 from certify.theorems.verdicts import replay
+from support.certified import KINDS
 from support.problems import solved
 
 WORDS = {
@@ -64,3 +67,14 @@ def test_each_formula_evaluates_to_its_enclosure(method, algorithm, max_delay):
     for formula, value in claims:
         assert evaluate(formula, values) == pytest.approx(value, rel=1e-9, abs=0), formula
     assert {term for terms in ledger.terms.values() for term in terms} - {"drift"} <= words.terms.keys()
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_every_formula_of_a_real_plant_can_be_typeset(kind):
+    keys = KINDS[kind] | {"third_derivative": 1, "noise": 0.001, "value_drift": 1e-8, "slope_drift": 1e-10}
+    result = certify.solve(keys, alpha_min=0.5 if kind == "unbiased" else None)
+    tex = Typesetter(THEOREMS[result.method].words)
+    result._argument(tex, tex)
+    formulas = [*tex.conditions.values(), *(entry.formula for entry in tex.definitions.values())]
+    assert result.proved
+    assert not any("\\" in convert(formula.replace(BREAK, "")) for formula in set(formulas))

@@ -1,0 +1,335 @@
+"""`fit`: read the request, look at the rows, choose the region, and say where each figure came from."""
+
+from __future__ import annotations
+
+import dataclasses
+import os
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from ..arithmetic.exact import Number, in_seconds, round_nearest, to_integer, to_text
+from ..common.files import FilePath
+from ..errors import InputError
+from ..loop.model import Model, ModelSource
+from ..problems.names import Label, label, labels
+from ..problems.provenance import ESTIMATED, figure
+from ..problems.values import MAX_DELAY, choice, not_negative, positive, text, vector
+from ..tabular.log import Log, digest
+from ..tabular.trace import read_trace
+from . import survey
+from .choice import Candidate, Setting, audit, ball, best_region, given_region
+from .estimate import MARGINS, Region, above
+from .outcome import Fit
+from .sources import from_model, from_table
+from .surface import Array, Rows
+
+MAX_INPUTS = 12
+_JUDGED_ROWS = 40_000  # candidates are compared on no more than these
+_LISTED = 20  # lines in a sentence
+
+Box = tuple[Array, Array]
+
+
+def fit(
+    source: Any = None,
+    *,
+    inputs: str | Iterable[str] | None = None,
+    output: str | None = None,
+    max_delay: Number | None = None,
+    goal: str = "minimize",
+    lower: Iterable[Number] | Number | None = None,
+    upper: Iterable[Number] | Number | None = None,
+    time: str | None = None,
+    delay_log: FilePath | None = None,
+    sample_time: Number | None = None,
+    noise: Number = 0,
+    decimal: str | None = None,
+    title: str | None = None,
+    model: ModelSource | None = None,
+) -> Fit:
+    """Estimate a problem from a log (a CSV file, a DataFrame or a mapping of columns), or from a `model`.
+
+    `inputs`, `output` and `time` name columns. For a log, `lower` and `upper` fix the region; for a model
+    they are where to look. `noise` is added to what the rows show. What the data cannot support raises
+    `InputError`, which names the experiment that would mend it.
+    """
+    if (source is None) == (model is None):
+        raise InputError("give a log or a model (--model FILE.py:FUNCTION), and only one of them")
+    keys: dict[str, Any] = {"goal": choice(goal, "goal", ("minimize", "maximize"))}
+    box, meter = _box(lower, upper), float(not_negative(noise, "noise"))
+    if source is not None and (inputs is None or output is None):
+        raise InputError("missing: inputs and output, the names of the log's columns")
+    if model is not None and (box is None or time is not None):
+        raise InputError(
+            "a model needs lower and upper, the limits within which to try it, and takes no time"
+        )
+    named = (
+        labels(inputs, "inputs")
+        if inputs is not None
+        else tuple(f"input {i + 1}" for i in range(len(box[0]) if box else 0))
+    )
+    if len(named) > MAX_INPUTS:
+        raise InputError(f"the fit is past the limits: it takes up to {MAX_INPUTS} inputs")
+    if box is not None and len(box[0]) != len(named):
+        raise InputError(f"lower and upper need one entry for each of the {len(named)} inputs")
+    if max_delay is None and delay_log is None:
+        raise InputError("missing: max_delay, in steps, or a delay_log to take it from")
+    names = (*named, "output" if output is None else label(output, "output"))
+    period = None if sample_time is None else positive(in_seconds(sample_time), "sample_time")
+    mark = decimal and {"point": ".", "comma": ","}[choice(decimal, "decimal", ("point", "comma"))]
+
+    notes: list[str] = []
+    function = None if model is None else Model.of(model)
+    if function is None:
+        log, origin = from_table(source, names, time, mark)
+    else:
+        assert box is not None
+        log, origin = from_model(function, names, [box]), function.identity()
+    steps, period = _steps(log, period, notes)
+    keys |= {"inputs": list(log.labels[:-1]), "output": log.labels[-1]}
+    keys["max_delay"] = _max_delay(max_delay, delay_log, period, origin, notes)
+    keys |= {"sample_time": to_text(period)} if period else {}
+    keys |= {"title": text(title, "title", 500)} if title else {}
+    terms = survey.Terms(
+        [Label.of(name) for name in log.labels[:-1]], -1 if keys["goal"] == "maximize" else 1
+    )
+
+    every = _rows(log, terms)
+    rows = every if function else survey.tame(every)
+    if function is None and box is not None:
+        rows = rows[((box[0] <= rows.x) & (rows.x <= box[1])).all(axis=1)]
+    survey.refuse_poor(rows, terms)
+    if steps and not survey.tells_drift(rows):
+        notes.append(
+            "no drift is estimated: the inputs moved with the time, so drift cannot be told from the "
+            "map. Come "
+            "back to the same inputs several times"
+        )
+        steps = 0
+    setting = Setting(
+        rows=rows.thinned(_JUDGED_ROWS), keys=keys, steps=steps, exact=function is not None, meter=meter
+    )
+    chosen = _choose(setting, terms, None if function else box, notes)
+    if function is not None and box is not None:  # look again, more closely
+        width = chosen.region.upper - chosen.region.lower
+        close = (
+            np.maximum(chosen.region.lower - width / 4, box[0]),
+            np.minimum(chosen.region.upper + width / 4, box[1]),
+        )
+        log = from_model(function, names, [box, close])
+        every = rows = _rows(log, terms)
+        chosen = _choose(setting := dataclasses.replace(setting, rows=rows), terms, None, [])
+        if not meter:
+            notes.append("noise is only the fit's own error, as a model has no meter; add yours with --noise")
+    wild = np.setdiff1d(every.lines, survey.tame(every).lines) if function is None else every.lines[:0]
+    return _finish(setting, chosen, rows, log, wild, origin, notes)
+
+
+def _box(lower: object, upper: object) -> Box | None:
+    if lower is None and upper is None:
+        return None
+    if lower is None or upper is None:
+        raise InputError("lower and upper make a box, so give both")
+    low, high = (np.array(vector(ends, name), float) for ends, name in ((lower, "lower"), (upper, "upper")))
+    if len(low) != len(high) or (low >= high).any():
+        raise InputError("lower and upper need an entry for each input, and lower must be below upper")
+    return low, high
+
+
+def _rows(log: Log, terms: survey.Terms) -> Rows:
+    time = np.zeros(len(log.lines))
+    if log.times is not None and len(time) and np.ptp(log.times):
+        time = (log.times - log.times.max()) / np.ptp(log.times)
+    return Rows(log.values[:, :-1], terms.sign * log.values[:, -1], time, log.lines)
+
+
+def _steps(log: Log, period: Fraction | None, notes: list[str]) -> tuple[float, Fraction | None]:
+    """The log's length in steps, or 0 if it has no times; and the sample time."""
+    if log.times is None or not len(log.times):
+        return 0, period
+    if not (span := float(np.ptp(log.times))):
+        raise InputError("the time never moved; leave out the time column")
+    if period is not None:
+        if not log.timed:
+            notes.append("the time column names no unit, so it is taken to be in seconds")
+        return span / float(period), period
+    stride = float(np.median(np.diff(np.sort(log.times)))) or span / (len(log.times) - 1)
+    period = round_nearest(Fraction(stride), 4) if log.timed else None
+    notes.append(
+        f"the drift is per step, and a step is taken to be one "
+        f"row{f' ({to_text(period)} s)' if period else ''}; "
+        "if the controller runs at another rate, give --sample-time"
+    )
+    return span / stride, period
+
+
+def _max_delay(
+    given: Number | None,
+    path: FilePath | None,
+    period: Fraction | None,
+    origin: dict[str, str],
+    notes: list[str],
+) -> int:
+    stated = None if given is None else to_integer(given, "max_delay", 0, MAX_DELAY)
+    if path is None:
+        return stated or 0
+    trace = read_trace(path, period)
+    longest = int(trace.max())
+    if stated is not None and stated < longest:
+        raise InputError(f"the delay log reaches {longest} steps, more than max_delay = {stated}")
+    if stated is None:
+        name = os.path.basename(path)[-200:].encode(errors="replace").decode()
+        origin["delay_log"] = f"{name}, {len(trace):,} delays, SHA-256 {digest(path)}"
+        origin["max_delay"] = str(longest)
+        notes.append(f"max_delay = {longest} is the longest of {len(trace):,} logged delays, with no margin")
+    return longest if stated is None else stated
+
+
+def _choose(setting: Setting, terms: survey.Terms, box: Box | None, notes: list[str]) -> Candidate:
+    with threadpool_limits(1):  # the matrices are small, and on a busy machine threads only wait
+        return _best_candidate(setting, terms, box, notes)
+
+
+def _best_candidate(setting: Setting, terms: survey.Terms, box: Box | None, notes: list[str]) -> Candidate:
+    rows, drifts = setting.rows, setting.steps > 0
+    best, *others = survey.optima(rows, drifts=drifts)
+    limits, peaks = (rows.x.min(0), rows.x.max(0)), ""
+    if others:
+        places = " and at ".join(map(terms.point, (best, *others[:3])))
+        peaks = f"the map has {'two' if len(others) == 1 else 'several'} {terms.extremum}s: at {places}"
+        notes.append(
+            f"{peaks}. The problem is about the first, which is the best, and a loop that starts near "
+            f"another "
+            "stays there. To certify that one, give lower and upper around it"
+        )
+        for other in others:  # keep to this side of the way to it
+            axis = int(np.argmax(abs(other - best) / (limits[1] - limits[0])))
+            limits[int(other[axis] > best[axis])][axis] = (other[axis] + best[axis]) / 2
+        rows = rows[((limits[0] <= rows.x) & (rows.x <= limits[1])).all(axis=1)]
+    context = f". Also, {peaks}" if peaks else ""
+    if len(rows) < survey.least_rows(len(best)):
+        raise InputError(
+            f"{survey.too_few(len(rows), len(best), f' near the best {terms.extremum}')}{context}"
+        )
+    found = survey.centre_and_scales(rows, best, drifts=drifts)
+    if found is None or not ((limits[0] < found[0]) & (found[0] < limits[1])).all():
+        raise InputError(
+            _at_the_edge(setting.rows, terms, best if found is None else found[0], limits, context)
+        )
+    if box is None:
+        chosen = best_region(setting, *found, limits)
+    else:
+        short = (limits[0] - box[0] > 0.1 * (box[1] - box[0])) | (
+            box[1] - limits[1] > 0.1 * (box[1] - box[0])
+        )
+        if short.any() and not others:
+            name = terms.inputs[int(np.argmax(short))].name
+            raise InputError(
+                f"the rows do not fill the box in {name}. Record rows out to lower and upper, or narrow them"
+            )
+        chosen = given_region(setting, Region(lower=box[0], upper=box[1], scales=found[1], round=False))
+    if chosen is None:
+        where = "near its optimum" if box is None else "throughout lower to upper"
+        raise InputError(
+            f"the rows do not show that the map is {'concave' if terms.sign < 0 else 'convex'} {where}, at "
+            f"{terms.point(found[0])}: there are too few rows there for their noise, or the map is "
+            f"flat or bends the "
+            f"other way. Record more rows on both sides of that "
+            f"point{', or leave out lower and upper' * bool(box)}" + context
+        )
+    return chosen
+
+
+def _at_the_edge(rows: Rows, terms: survey.Terms, point: Array, limits: Box, context: str) -> str:
+    place = (point - limits[0]) / (limits[1] - limits[0])
+    axis = int(np.argmax(abs(place - 0.5)))
+    if abs(place[axis] - 0.5) < 0.35:
+        return (
+            f"the rows show no {terms.extremum} that stands clear of their noise. Move the inputs "
+            f"further, or "
+            f"record more rows{context}"
+        )
+    flipped = dataclasses.replace(rows, cost=-rows.cost)
+    other = survey.centre_and_scales(flipped, survey.optima(flipped, drifts=False)[0], drifts=False)
+    wrong_goal = other is not None and ((rows.x.min(0) < other[0]) & (other[0] < rows.x.max(0))).all()
+    return (
+        f"the optimum is at the edge of the data, or beyond it: the best rows are near "
+        f"{terms.point(np.clip(point, *limits))}. "
+        f"Record rows with {terms.inputs[axis].name} {'above' if place[axis] > 0.5 else 'below'} that"
+        + (
+            f". Or did you mean --goal {'minimize' if terms.sign < 0 else 'maximize'}?"
+            if wrong_goal
+            else context
+        )
+    )
+
+
+def _finish(
+    setting: Setting,
+    chosen: Candidate,
+    rows: Rows,
+    log: Log,
+    wild: Any,
+    origin: dict[str, str],
+    notes: list[str],
+) -> Fit:
+    checked = audit(setting, chosen, rows)
+    keys = {
+        **setting.keys,
+        **chosen.keys,
+        "noise": above(max(checked.noise, float(chosen.keys["noise"]) * (1 - 1e-9))),
+    }
+    outliers = np.union1d(wild, checked.rows.lines[checked.outliers]).tolist()
+    kind = "point" if setting.exact else "line"
+    if len(log.gaps):
+        notes.append(f"rows with a gap were left out: {_listed(log.gaps.tolist(), kind)}")
+    if outliers:
+        notes.append(
+            f"rows were dropped as outliers, and noise does not cover them: {_listed(outliers, kind)}"
+        )
+    if checked.missed:
+        notes.append(
+            f"{checked.missed} of {checked.held_out:,} rows held out broke the noise bound of the "
+            f"others. It now "
+            "covers them, but the noise may have no firm bound: record more rows"
+        )
+    if not checked.held_out:
+        notes.append(
+            "there are too few rows to hold any out, so nothing has tested these figures: record more"
+        )
+    if not ball(setting, keys) < float(keys["sigma0"]):
+        notes.append(
+            "with this much noise or drift for its curvature, no loop is proved to come nearer than "
+            "it starts. "
+            "Record rows further from the optimum, or average the meter"
+        )
+    drift = f", with drift between {chosen.fit.basis.knots} times" if setting.steps else ""
+    read, degree = len(log.lines) + len(log.gaps), chosen.fit.basis.degree
+    origin |= {
+        "rows": f"{read:,} read, {len(log.gaps):,} with gaps, {len(checked.rows):,} in the region",
+        "outliers": _listed(outliers, kind) if outliers else "none",
+        "method": f"a convex polynomial of degree {degree}, fitted to {len(chosen.used):,} rows{drift}",
+        "margins": MARGINS,
+        "held_out": f"{checked.missed} of {checked.held_out:,} rows broke the noise bound of the others",
+    }
+    origin |= {key: figure(keys[key]) for key in ESTIMATED if key in keys and key != "max_delay"}
+    sign = -1 if keys["goal"] == "maximize" else 1
+    return Fit(
+        problem=keys | {"provenance": origin},
+        optimum=tuple(chosen.optimum.tolist()),
+        value=sign * float(chosen.fit.value(chosen.optimum[None])[0]),
+        outliers=tuple(outliers),
+        warnings=tuple(notes),
+        _chosen=chosen,
+        _audit=checked,
+        _rows=setting.rows,
+    )
+
+
+def _listed(lines: Sequence[int], kind: str) -> str:
+    more = f" and {len(lines) - _LISTED:,} more" if len(lines) > _LISTED else ""
+    return f"{kind}{'s' * (len(lines) > 1)} {', '.join(map(str, lines[:_LISTED]))}{more}"

@@ -1,0 +1,76 @@
+"""Where the rows of a fit come from: a file, columns in memory, or a model."""
+
+from __future__ import annotations
+
+import hashlib
+import os
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError, excerpt
+from ..loop.model import Model
+from ..problems.names import Label
+from ..tabular.log import Log, digest, read_log
+from .surface import Array
+
+_MODEL_ROWS = 8  # 2 to this power, and twice as many for each further input up to five
+
+
+def from_table(
+    source: Any, names: Sequence[str], time: str | None, decimal: str | None
+) -> tuple[Log, dict[str, str]]:
+    """The log, and what identifies it. A row in memory is numbered from 0."""
+    if isinstance(source, str | os.PathLike):
+        log = read_log(source, names, time, decimal)
+        return log, {
+            "log": os.path.basename(source)[-200:].encode(errors="replace").decode(),
+            "sha256": digest(source),
+        }
+    if not hasattr(source, "keys"):
+        raise InputError(f"a log is a file name, a DataFrame or a mapping of columns, not {excerpt(source)}")
+    columns: list[Array] = []
+    timed = False
+    for name in (*names, *filter(None, [time])):
+        key = next((key for key in (name, Label.of(name).name) if key in source), None)
+        if key is None:
+            raise InputError(f"the log has no column {excerpt(name)}")
+        column = source[key]
+        try:
+            if name == time and (timed := getattr(getattr(column, "dtype", None), "kind", "") in ("m", "M")):
+                column = (column - np.min(column)) / np.timedelta64(1, "s")
+            columns.append(np.ma.filled(np.ma.masked_invalid(np.ma.asarray(column, dtype=float)), np.nan))
+        except (TypeError, ValueError):
+            raise InputError(f"the column {excerpt(name)} must hold numbers") from None
+    if len({column.shape for column in columns}) > 1 or columns[0].ndim != 1:
+        raise InputError("the log's columns must be lists of one length")
+    table = np.column_stack(columns)
+    log = _log(table[:, : len(names)], names, None if time is None else table[:, -1], timed=timed)
+    return log, {"log": "columns in memory", "sha256": hashlib.sha256(table.tobytes()).hexdigest()}
+
+
+def from_model(model: Model, names: Sequence[str], boxes: Sequence[tuple[Array, Array]]) -> Log:
+    """The model on an even spread of points over each box."""
+    from scipy.stats import qmc
+
+    n = len(boxes[0][0])
+    unit = np.vstack(
+        [qmc.Sobol(n, seed=0).random_base2(_MODEL_ROWS + min(n, 5) - 1), np.zeros(n), np.ones(n)]
+    )
+    x = np.vstack([np.clip(low + unit * (high - low), low, high) for low, high in boxes])
+    return _log(
+        np.column_stack([x, [model.value(point, gaps=True) for point in x]]), names, None, timed=False
+    )
+
+
+def _log(values: Array, names: Sequence[str], times: Array | None, *, timed: bool) -> Log:
+    whole = np.isfinite(values).all(axis=1) & (True if times is None else np.isfinite(times))
+    return Log(
+        values=values[whole],
+        times=None if times is None else times[whole],
+        timed=timed,
+        labels=tuple(names),
+        lines=np.flatnonzero(whole),
+        gaps=np.flatnonzero(~whole),
+    )

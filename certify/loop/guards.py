@@ -1,0 +1,111 @@
+"""Judging a certified run's readings: which no admissible plant could give, and what to do about those.
+
+docs/controller.md gives the reasons. The C header does the same, step for step.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from .settings import FAR, Array, Limits, Settings
+
+LARGEST_READING = 1e100  # a larger one is taken as this, so that nothing overflows
+SLACK = 1e-12  # for the rounding of doubles, relative to the sizes in a reading
+PATIENCE = 2  # cycles in a row that are dropped for any misfit: a change of level spoils two
+ABSURD = 100  # times the longest real move: no plant that has merely changed asks for that
+
+
+@dataclass
+class LevelGuard:
+    """Keeps the range in which Q* must lie, given the readings so far."""
+
+    low: float
+    high: float
+    accepted: float  # the last reading that the loop was given
+    bias: float = 0.0  # what is taken off each reading, since the level last jumped
+
+    def admits(self, cost: float, limits: Limits, height: float, size: float) -> bool:
+        """Whether the reading fits the range. If it does, it narrows it.
+
+        `height` bounds the output above Q*, and `size` scales the rounding.
+        """
+        error, height = limits.error + SLACK * (abs(cost) + size), height * (1 + SLACK)
+        low, high = max(self.low, cost - error - height), min(self.high, cost + error)
+        if low > high:
+            return False
+        self.low, self.high, self.accepted = low, high, cost
+        return True
+
+    def age(self, limits: Limits) -> None:
+        """Let Q* drift for a step."""
+        self.low = max(self.low - limits.level_drift, limits.least_level)
+        self.high = min(self.high + limits.level_drift, limits.most_level)
+
+    def tame(self, cost: float, limits: Limits, height: float, size: float) -> bool:
+        """Put in `accepted` what the loop may use. False if the reading jumped: the last stands in."""
+        if self.admits(cost - self.bias, limits, height, size):
+            return True
+        self.bias = 0.0 if self.bias and self.admits(cost, limits, height, size) else cost - self.accepted
+        return False
+
+
+@dataclass
+class CycleGuard:
+    """For the stepped loop: holds each reading against that of the same probe a cycle before."""
+
+    readings: list[float]  # the last of each hold: of this cycle so far, and then of the one before
+    horizon: float  # up to this step θ* is surely inside the shrunk box, and so the gradient there is zero
+    forecast: float = 0.0  # what the last move adds to each reading
+    leeway: float = FAR  # and how far that can be off
+    spoilt: bool = False  # a reading that this cycle uses did not fit
+    failures: int = 0  # cycles in a row with such a reading
+
+    @classmethod
+    def start(cls, estimate: Array, settings: Settings, limits: Limits) -> CycleGuard:
+        """At step 0."""
+        horizon = FAR
+        if settings.inner_box is not None:
+            low, high = settings.inner_box
+            room = (
+                float((np.minimum(estimate - low, high - estimate) / settings.scales).min()) - limits.sigma0
+            )
+            horizon = (
+                -1.0 if room <= 0 else room / limits.travel if room < FAR * min(limits.travel, 1) else FAR
+            )
+        return cls([0.0] * (2 * len(estimate)), horizon)
+
+    def admits(self, cost: float, hold: int, last: bool, limits: Limits, size: float) -> bool:
+        """Whether a reading fits. Before the last of its hold, it may still be of the probe before."""
+        expected = self.readings[hold] + self.forecast
+        low, high = expected - self.leeway, expected + self.leeway
+        if not last:
+            before = self.readings[hold - 1]
+            low, high = min(low, before - limits.repeat), max(high, before + limits.repeat)
+        slack = SLACK * (min(abs(cost), abs(expected)) + size)
+        fits = low - slack <= cost <= high + slack
+        if last:  # a glitch must not spoil the next cycle too, but a lasting change must be learnt
+            self.readings[hold] = cost if fits or self.failures else expected
+        return fits
+
+    def moved(self, old: Array, new: Array, settings: Settings, limits: Limits) -> tuple[float, bool]:
+        """End a cycle that would move the estimate: the share of the move to make, and whether it is real."""
+        move = ((new - old) / settings.scales).tolist()
+        halves = (settings.amplitudes / settings.scales).tolist()
+        slopes = [(self.readings[2 * i] - self.readings[2 * i + 1]) / (2 * a) for i, a in enumerate(halves)]
+        length, asked = math.hypot(*move), settings.gains.adaptation * math.hypot(*slopes)
+        real = length <= limits.longest_move
+        self.failures = min(self.failures + 1, PATIENCE + 1) if self.spoilt or not real else 0
+        share = 1.0 if real else limits.longest_move / length
+        if self.failures and (self.failures <= PATIENCE or asked > ABSURD * limits.longest_move):
+            share = 0.0
+        length *= share
+        self.forecast = (
+            sum(slope * (share * x) for slope, x in zip(slopes, move, strict=True)) if share else 0.0
+        )
+        kept = self.leeway if self.failures == 1 else 0.0  # a forecast now stands in for a reading
+        self.leeway = kept + limits.repeat + length * (limits.slope + settings.stiffest * length / 2)
+        self.spoilt = False
+        return share, real

@@ -1,0 +1,236 @@
+"""The controller on a user's own model, and where that model breaks the problem's assumptions."""
+
+from __future__ import annotations
+
+import collections
+import math
+import warnings
+from collections.abc import Iterator
+from fractions import Fraction
+
+import numpy as np
+
+from ..arithmetic.exact import to_text
+from ..certificates.certificate import Certificate
+from ..errors import InputError
+from ..problems.plant import Plant
+from ..problems.problem import Problem, cost_sign, dither_square, law, scales
+from ..problems.units import place
+from .bowl import region_radius
+from .controller import Controller, CoverWarning
+from .model import Model
+from .settings import Array, Settings
+from .stepper import Opponent, Stretch
+
+_STRETCH = 1024  # steps between two reports
+_SAMPLES = 40  # points of the region at which the curvature is measured
+_STEP = 0.01  # of the region's radius, for a difference
+_SLACK = 0.005  # what a difference may be off by, relative
+
+
+class Landscape:
+    """A model as a cost over the inputs in scales, about its optimum, which a local search finds."""
+
+    def __init__(self, model: Model, problem: Problem, settings: Settings, start: Array | None) -> None:
+        self.model, self.problem, self._box = model, problem, settings.box
+        self.units, self._sign = np.array(scales(problem), float), cost_sign(problem)
+        if start is None and settings.box is None:
+            raise InputError("missing: theta0, the input at which to start on the model")
+        near = settings.box.mean(0) if start is None and settings.box is not None else start
+        assert near is not None
+        self.optimum = self._search(near, settings.inner_box)
+        away = self.units * 0.99 * float(problem.sigma0) / math.sqrt(problem.dimension)
+        self.start = self._inside(self.optimum + away) if start is None else start
+
+    def _inside(self, theta: Array) -> Array:
+        return theta if self._box is None else np.clip(theta, *self._box)
+
+    def cost(self, theta: Array) -> float:
+        """At an input, in the plant's units. No input outside the limits is ever tried."""
+        return self._sign * self.model.value(self._inside(theta))
+
+    def _search(self, near: Array, box: Array | None) -> Array:
+        from scipy.optimize import minimize
+
+        size = self.units * float(self.problem.sigma0)
+        limits = near + np.outer([-1e3, 1e3], size) if box is None else box
+        near, unit = np.clip(near, *limits), float(self.problem.hessian[1] * self.problem.sigma0**2)
+        level, bounds = self.cost(near), ((limits - near) / size).T
+        found = minimize(
+            lambda z: (self.cost(near + z * size) - level) / unit,
+            0 * near,
+            method="L-BFGS-B",
+            jac="3-point",
+            bounds=bounds,
+            options={"ftol": 1e-15, "gtol": 1e-11},
+        )
+        return np.asarray(np.clip(near + found.x * size, *limits))
+
+    def hessian(self, theta: Array, step: float) -> Array:
+        """By differences, in scales."""
+        moves = np.diag(self.units * step)
+        second = np.empty((len(theta),) * 2)
+        for i, j in zip(*np.triu_indices(len(theta)), strict=True):
+            corners = (
+                a * b * self.cost(theta + a * moves[i] + b * moves[j]) for a in (1, -1) for b in (1, -1)
+            )
+            second[i, j] = second[j, i] = sum(corners) / (2 * step) ** 2
+        return second
+
+    def _radius(self) -> float:
+        """Of the region or, if that is all of space, of the part that a run can be expected to visit."""
+        reach = 2 * float(self.problem.sigma0) + math.sqrt(dither_square(self.problem))
+        return region_radius(self.problem) or reach
+
+    def _clear_of_limits(self, theta: Array, margin: float) -> Array:
+        return (
+            theta
+            if self._box is None
+            else np.clip(theta, *self._box + np.outer([margin, -margin], self.units))
+        )
+
+    def plant(self) -> Plant:
+        """The quadratic that the model is like at its optimum."""
+        step = _STEP * self._radius()
+        matrix = self._sign * self.hessian(self._clear_of_limits(self.optimum, 2 * step), step)
+
+        def typed(values: Array) -> tuple[Fraction, ...]:
+            return tuple(Fraction(repr(x if abs(x) > 1e-100 else 0)) for x in values.tolist())
+
+        return Plant(
+            hessian=tuple(map(typed, matrix)),
+            theta_star=typed(self.optimum),
+            theta0=typed(self.start),
+            q_star=typed(np.array([self._sign * self.cost(self.optimum)]))[0],
+        )
+
+    def broken_assumptions(self) -> Iterator[str]:
+        """Those that samples of the region show to be false. Others may be false too."""
+        problem = self.problem
+        if (first := math.hypot(*(self.start - self.optimum) / self.units)) > problem.sigma0 * (1 + 1e-6):
+            yield (
+                f"the start is {first:.4g} from the model's optimum, at "
+                f"{place(self.optimum, problem)}, which "
+                f"is more than sigma0 = {to_text(problem.sigma0)}"
+            )
+        level = self._sign * self.cost(self.optimum)
+        if problem.delta_q is not None and abs(level - problem.q0) > problem.delta_q + 1e-9 * (
+            abs(level) + 1e-9
+        ):
+            yield (
+                f"the model's extreme value, {level:.6g}, is more than delta_q from q0 = "
+                f"{to_text(problem.q0)}"
+            )
+        room = float(problem.sigma1 or 0) * (1 - 1e-6)
+        if (
+            not law(problem).probing.projects
+            and (self._clear_of_limits(self.optimum, room) != self.optimum).any()
+        ):
+            yield "the ball of radius sigma1 about the model's optimum does not lie in the box"
+        yield from self._broken_curvature()
+
+    def _broken_curvature(self) -> Iterator[str]:
+        problem, n, step = self.problem, self.problem.dimension, _STEP * self._radius()
+        rng, count = np.random.default_rng(0), max(2, min(_SAMPLES, 4000 // n**2))
+        ways = rng.normal(size=(count, n))
+        ways /= np.linalg.norm(ways, axis=1, keepdims=True)
+        reach = (
+            np.linspace(-1, 1, count)[:, None]
+            if n == 1
+            else ways * np.minimum(rng.uniform(0, 2, (count, 1)), 1)
+        )
+        points = [
+            self._clear_of_limits(self.optimum + x * (self._radius() - 3 * step) * self.units, 3 * step)
+            for x in reach
+        ]
+        here = np.array([self.hessian(x, step) for x in points])
+        values, (least, most) = np.linalg.eigvalsh(here), map(float, problem.hessian)
+        rounding = 1e-14 * (abs(self.cost(self.optimum)) + most * self._radius() ** 2) / step**2
+        for index, value, wrong in (
+            (values[:, 0].argmin(), values.min(), values.min() + rounding < least * (1 - _SLACK)),
+            (values[:, -1].argmax(), values.max(), values.max() - rounding > most * (1 + _SLACK)),
+        ):
+            if wrong:
+                yield (
+                    f"the model's curvature is {value:.4g} at {place(points[index], problem)}, "
+                    f"outside hessian = "
+                    f"[{least:g}, {most:g}]"
+                )
+        if problem.map == "quadratic" and (change := np.ptp(here, axis=0).max()) > _SLACK * least + rounding:
+            yield f'the model is not quadratic, as its Hessian changes by {change:.3g}; use map = "smooth"'
+        if problem.third_derivative is not None:
+            there = np.array(
+                [self.hessian(x + way * step * self.units, step) for x, way in zip(points, ways, strict=True)]
+            )
+            third = (np.linalg.norm(there - here, 2, axis=(1, 2)) - rounding) / step
+            if third.max() > problem.third_derivative * (1 + _SLACK):
+                yield (
+                    f"the model's third derivative is {third.max():.4g} at "
+                    f"{place(points[third.argmax()], problem)}, "
+                    f"more than third_derivative = {to_text(problem.third_derivative)}"
+                )
+
+
+class ModelStepper:
+    """`Stepper`, with `Controller` itself on a model."""
+
+    def __init__(
+        self,
+        source: Problem | Certificate,
+        epsilon: Fraction,
+        landscape: Landscape,
+        opponent: Opponent,
+        steps: int,
+        radius: float,
+    ) -> None:
+        self._landscape, self._opponent, self._steps, self._radius = landscape, opponent, steps, radius
+        self._settings = Settings.of(landscape.problem, epsilon, None)
+        with warnings.catch_warnings(action="ignore", category=CoverWarning):
+            self.controller = Controller(source, theta0=landscape.start, epsilon=epsilon)
+        self.step, self.diverged = 0, False
+
+    @property
+    def offset(self) -> Array:
+        """θ̂ − θ* at the present step, in scales."""
+        return np.asarray((self.controller.estimate - self._landscape.optimum) / self._landscape.units)
+
+    def __iter__(self) -> Iterator[Stretch]:
+        delay, rule, sign = self._opponent.delay, self._opponent.noise, self._settings.sign
+        noise, rng = (
+            float(self._landscape.problem.noise) * (rule != "zero"),
+            np.random.default_rng([delay.seed, 1]),
+        )
+        costs: collections.deque[float] = collections.deque(maxlen=delay.longest + 1)
+        for ages in delay.chunks(0, _STRETCH):
+            first, squares, error = self.step + 1, [], self.offset
+            with warnings.catch_warnings(action="ignore", category=CoverWarning):
+                for age in ages[: self._steps - self.step].tolist():
+                    costs.append(self._landscape.cost(self.controller.ask()))
+                    direction = (
+                        self._settings.demodulation
+                        / self._settings.scales
+                        * self._settings.gains.waves(self.step)[1]
+                    )
+                    push = (
+                        -1 if direction @ error > 0 else 1
+                    )  # the side of a reading that drives the error out
+                    cost = (
+                        (max if push > 0 else min)(costs)
+                        if delay.worst
+                        else costs[max(-1 - age, -len(costs))]
+                    )
+                    try:
+                        self.controller.tell(
+                            sign * (cost + noise * (push if rule == "worst" else rng.uniform(-1, 1)))
+                        )
+                    except InputError:  # it would overflow
+                        self.diverged = True
+                    self.step, error = self.step + 1, self.offset
+                    squares.append(float(error @ error))
+                    if self.diverged or squares[-1] > self._radius**2:
+                        self.diverged = True
+                        break
+            if squares:
+                yield Stretch(first, np.array(squares), 0.0)
+            if self.diverged or self.step == self._steps:
+                return

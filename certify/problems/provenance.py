@@ -1,0 +1,62 @@
+"""Where a problem's figures came from: the `[provenance]` table that `fit` writes. No proof uses it."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from ..arithmetic.exact import to_fraction, to_text
+from ..errors import InputError, excerpt
+from .syntax import unique_keys
+from .values import text
+
+MAX_ENTRIES = 32
+# The table holds each of these as it was estimated, so that a report can tell if it has been changed since.
+ESTIMATED = (
+    "hessian",
+    "third_derivative",
+    "noise",
+    "value_drift",
+    "slope_drift",
+    "sigma0",
+    "sigma1",
+    "scales",
+    "lower",
+    "upper",
+    "max_delay",
+)
+
+Provenance = tuple[tuple[str, str], ...]
+
+
+def read_provenance(value: Any) -> Provenance | None:
+    """A table of short texts."""
+    try:
+        table = unique_keys(dict(value).items())
+    except (TypeError, ValueError):
+        raise InputError(f"provenance must be a table of texts, not {excerpt(value)}") from None
+    if len(table) > MAX_ENTRIES or not all(re.fullmatch(r"[a-z][a-z0-9_]{0,39}", key) for key in table):
+        raise InputError(f"provenance takes up to {MAX_ENTRIES} keys, each a short word")
+    return tuple((key, text(entry, f"provenance.{key}", 1000)) for key, entry in table.items()) or None
+
+
+def figure(value: object) -> str:
+    """A key's value as the table holds it."""
+    return ", ".join(
+        to_text(to_fraction(x, "a figure")) for x in (value if isinstance(value, list) else [value])
+    )
+
+
+def source_of(keys: tuple[str, ...], problem: Mapping[str, Any]) -> str:
+    """Where these keys of a problem came from, in a few words."""
+    table = problem.get("provenance", {})
+    fitted = [key for key in keys if key in table and key in ESTIMATED]
+    changed = [key for key in fitted if key not in problem or figure(problem[key]) != table[key]]
+    if not fitted:
+        return "stated by the user" if any(key in problem for key in keys) else "assumed, as none was stated"
+    if changed:
+        return f"{', '.join(changed)} changed by the user after the fit"
+    if keys == ("max_delay",):
+        return "the longest in the delay log"
+    return f"estimated from {table.get('log') or table.get('model') or 'data'}"

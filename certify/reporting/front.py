@@ -1,0 +1,104 @@
+"""The report's first page: all that an auditor needs in order to sign."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from ..arithmetic.exact import to_text
+from ..certificates.certificate import Certificate
+from ..common.blocks import Block, Heading, Items, Table, Text
+from ..problems.problem import Problem, law, settles
+from ..problems.provenance import source_of
+from ..proving import wording
+from ..theorems.catalog import THEOREMS
+
+# By an assumption's first key.
+_ON_SITE = {
+    "hessian": "Sweep each input across the region; certify fit gives the curvature.",
+    "sigma0": "Compare the start with the optimum of that sweep.",
+    "scales": "Compare with the units of the actuators.",
+    "q0": "Read the output at the optimum, in each season or load.",
+    "lower": "Compare with the limits of the actuators.",
+    "max_delay": "Step an input, and count the steps to the new reading, under full load.",
+    "noise": "Hold the inputs, and log the reading's spread. Add half the meter's step.",
+    "value_drift": "Hold the inputs through the fastest change of conditions, and log the trend.",
+}
+_ON_THE_FRONT = ("sigma", "rate", "per e-fold", "ultimate bound", "tolerance")
+_LABELS = {"sigma": "error at most"}
+
+
+def promise(certificate: Certificate) -> Iterator[Block]:
+    """The figures of the guarantee."""
+    shown = (*_ON_THE_FRONT, *["envelope"] * (certificate.steps_to_tolerance is None))
+    yield Heading("1. What is promised", 2, "proved")
+    yield Table(
+        (),
+        [(_LABELS.get(name, name), text) for name, text in wording.figures(certificate) if name in shown],
+    )
+
+
+def assumed(problem: Problem) -> Iterator[Block]:
+    """Each assumption, with its source and its test."""
+    keys = problem.to_dict()
+    yield Heading("2. What it assumes")
+    yield Table(
+        ("assumption", "its figures are", "to check it on site"),
+        [
+            (text[0].upper() + text[1:] + ".", source_of(names, keys), _ON_SITE[names[0]])
+            for names, text in wording.assumptions(problem)
+        ],
+    )
+    if origin := keys.get("provenance"):
+        said = ", ".join(
+            f"{name} {origin[key]}"
+            for key, name in (("sha256", "SHA-256"), ("rows", "rows:"))
+            if key in origin
+        )
+        yield Text(
+            f"Estimates are no proofs. These are from "
+            f"{origin.get('log') or origin.get('model') or 'data'} ({said}). "
+            f"Margins: {origin.get('margins', 'not recorded')}."
+        )
+
+
+def configured(problem: Problem, certificate: Certificate) -> Iterator[Block]:
+    """The controller's settings."""
+    figures = dict(wording.figures(certificate))
+    rate = [f"a step every {to_text(problem.sample_time)} s"] if problem.sample_time else []
+    settings = [
+        f"{name} = {text}" for name, text in (("epsilon", figures["epsilon"]), *wording.controller(problem))
+    ]
+    yield Heading("3. The controller, as it must be configured")
+    yield Text(
+        f"The {problem.algorithm} loop, to {problem.goal}: {'; '.join([*settings, *rate])}. Its period is "
+        f"{figures['period T']}. Its dither: {figures['dither']}. Appendix B has its law."
+    )
+
+
+def not_covered(certificate: Certificate) -> Iterator[Block]:
+    """What a reader might take to be promised, and is not."""
+    problem = certificate.problem
+    items = [
+        "Any plant that breaks an assumption. The proof cannot check them: that is the reviewer's part.",
+        "The plant's own dynamics, unless they fit in the delay and the noise; faults of sensor or "
+        "actuator; rounding.",
+        f"The input itself: it is the estimate plus the dither, so it is up to "
+        f"{wording.dither(problem)} further out.",
+    ]
+    if law(problem).fades and not settles(problem):
+        items.append(
+            "Any step after the controller has begun to hold its dither at a floor, as a real meter needs."
+        )
+    yield Heading("4. What is not covered")
+    yield Items(items)
+
+
+def recheck(certificate: Certificate, checks: int) -> Iterator[Block]:
+    """How to have it checked again, and what is then still trusted."""
+    yield Heading("6. How to recheck it")
+    yield Text(
+        f"An independent checker accepted all {checks} checks. To repeat that, save the certificate "
+        f"in the last "
+        "appendix, and run: certify verify certificate.json. "
+        f"{THEOREMS[certificate.method].words.standing} The certificate's SHA-256 is {certificate._digest}."
+    )

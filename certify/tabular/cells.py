@@ -1,0 +1,164 @@
+"""What the cells of a column mean: numbers with either decimal mark, gaps, times and units of time."""
+
+from __future__ import annotations
+
+import re
+import warnings
+from collections.abc import Sequence
+from fractions import Fraction
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..errors import InputError, excerpt
+
+_GAP = re.compile(
+    r"(?i)|-+|\?+|\*+|x|[+-]?(nan|inf|infinity)|#?n/?a|n\.a\.|nat|null|nil|none|#[a-z/0]+[!?]|err(or)?|fail(ed)?"
+    r"|(packet |request )?(lost|loss|missing|missed|drop(ped)?|time[d -]*out)\.?|no (data|reply|response)"
+    r"|bad( input| value)?|i/o timeout|comm fail|shutdown|unreachable|offline"
+)
+_PROSE = re.compile(r"[^\W\d]{6}|\d+([-./])\d\d?\1\d")  # a long word, or a date
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # a thousand and something, or one and something
+_TIME_UNITS = {
+    r"ns|nsecs?|nanos|nano ?(sec(ond)?s?|sekunden?)": Fraction(1, 10**9),
+    r"[µμu]s|[µμu]secs?|micros|mi[ck]ro ?(sec(ond)?s?|sekunden?)": Fraction(1, 10**6),
+    r"ms|msecs?|millis|milli ?(sec(ond)?e?s?|sekunden?)": Fraction(1, 1000),
+    r"s|secs?|seconde?s?|sekunden?": Fraction(1),
+    r"mins?|minutes?|minuten": Fraction(60),
+    r"h|hrs?|hours?": Fraction(3600),
+    r"days?": Fraction(86400),
+}
+
+Column = NDArray[np.float64]
+
+
+def is_gap(cell: str) -> bool:
+    """Whether a cell says that there is no value."""
+    return bool(_GAP.fullmatch(cell))
+
+
+def is_value(cell: str) -> bool:
+    """Whether a cell starts as a number does, and is neither prose nor a date."""
+    return bool(
+        re.match(r"[+-]?\.?\d", cell)
+        and (not _PROSE.search(cell) or seconds_in(cell.lstrip("+-.0123456789")))
+    )
+
+
+def seconds_in(unit: str) -> Fraction | None:
+    """The length of a unit of time, however it is spelled; None if it is no such unit."""
+    word = unit.strip(" .").lower()
+    return next((size for pattern, size in _TIME_UNITS.items() if re.fullmatch(pattern, word)), None)
+
+
+def unit_of_time(name: str) -> Fraction | None:
+    """The unit that a column's name holds, as in "delay_ms", "delayMs" or "RTT [milli seconds]"."""
+    words = re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name))
+    found = (seconds_in(" ".join(words[i:j])) for i in range(len(words)) for j in (i + 2, i + 1))
+    return next(filter(None, found), None)
+
+
+def decimal_mark(columns: Sequence[Sequence[str]], lines: Sequence[int], separator: str) -> str:
+    """The point or the comma, as the cells show. "1,234" alone shows nothing, and is refused."""
+    shown: dict[str, int] = {}
+    doubt = None
+    for column in columns:
+        text = "".join(column)
+        if "," not in text and separator != ";":
+            if "." in text:
+                shown.setdefault(".", next(line for line, x in zip(lines, column, strict=True) if "." in x))
+            continue
+        marks = {mark for mark in ".," if mark in text}
+        for line, cell in zip(lines, column, strict=True):
+            if marks <= shown.keys():
+                break
+            last = max(cell.rfind("."), cell.rfind(","))
+            if last < 0 or not re.search(r"\d", cell):
+                continue
+            if _GROUPED.fullmatch(cell):
+                doubt = doubt or (line, cell)
+            elif cell.count(cell[last]) == 1:
+                shown.setdefault(cell[last], line)
+    if len(shown) == 2:
+        raise InputError(
+            f"line {shown['.']} has a decimal point, and line {shown[',']} a decimal comma; use one"
+        )
+    if doubt and not shown:
+        raise InputError(
+            f"line {doubt[0]}: the {'point' if '.' in doubt[1] else 'comma'} in {excerpt(doubt[1])} "
+            f"is ambiguous, "
+            "as it may mark decimals or thousands; give --decimal, or save the file without thousands marks"
+        )
+    return next(iter(shown), ".")
+
+
+def plain_number(cell: str, mark: str) -> str:
+    """A number with a decimal point and no thousands marks. Anything else is left to be refused."""
+    other = "," if mark == "." else "."
+    if re.fullmatch(rf"[+-]?[1-9]\d{{0,2}}([ '’{other}])\d{{3}}(\1\d{{3}})*([{mark}]\d*)?", cell):
+        cell = re.sub(f"[ '’{other}]", "", cell)
+    return f"({cell})" if other in cell else cell.replace(",", ".")
+
+
+def numbers(column: Sequence[str], lines: Sequence[int], mark: str, name: str) -> Column:
+    """The column, with NaN for a gap: a cell with no digit in it. A spoilt number is refused."""
+    values = np.empty(len(column))
+    other = "," if mark == "." else "."
+    for index, cell in enumerate(column):
+        try:
+            if other in cell or "_" in cell:
+                raise ValueError
+            values[index] = float(cell.replace(",", "."))
+        except ValueError:
+            values[index] = _otherwise(cell, mark, f"line {lines[index]}: {name}")
+    values[~np.isfinite(values)] = np.nan
+    return values
+
+
+def _otherwise(cell: str, mark: str, place: str) -> float:
+    if is_gap(cell) or not re.search(r"\d", cell):
+        return np.nan
+    try:
+        return float(plain_number(cell, mark).replace("_", "?"))
+    except ValueError:
+        raise InputError(f"{place} is {excerpt(cell)}, which is not a number") from None
+
+
+def seconds(column: Sequence[str], lines: Sequence[int], name: str) -> Column:
+    """Timestamps or times of day, in seconds from the first. NaN is a gap."""
+    import pandas as pd
+    from pandas.tseries.api import guess_datetime_format
+
+    cells = pd.Series(column, dtype=str).str.replace(r"(?<=:\d\d),(?=\d)", ".", regex=True)
+    given = cells.str.contains(r"\d").to_numpy()
+    first = str(cells[given].iloc[0])
+    if re.fullmatch(r"\d+:\d\d:\d\d(\.\d+)?", first):
+        readings = [pd.to_timedelta(cells.where(given), errors="coerce")]
+    else:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            guesses = {guess_datetime_format(first, dayfirst=way) for way in (False, True)} - {None}
+        layouts = ["ISO8601"] if re.match(r"\d{4}-\d\d-\d\d", first) or not guesses else sorted(guesses)
+        layouts = [x for x in layouts if not x.startswith(("%m.", "%Y/%d"))] or layouts  # nobody writes these
+        readings = [pd.to_datetime(cells.where(given), format=x, errors="coerce", utc=True) for x in layouts]
+    whole = [x for x in readings if not x[given].isna().any()]
+    if not whole:
+        index = max(int(np.argmax(x.isna().to_numpy() & given)) for x in readings)
+        raise InputError(
+            f"line {lines[index]}: {name} is {excerpt(column[index])}, which is not a time like the first"
+        )
+    ways = [(x - x[given].iloc[0]).dt.total_seconds().to_numpy() for x in whole]
+    if (differ := (ways[0] != ways[-1]) & given).any():
+        index = int(np.argmax(differ))
+        raise InputError(
+            f"line {lines[index]}: the date {excerpt(column[index])} is ambiguous, as either the day "
+            f"or the month "
+            "may come first; write dates as 2024-05-31"
+        )
+    return np.asarray(ways[0], dtype=float)
+
+
+def is_timestamp(column: Sequence[str]) -> bool:
+    """Whether a column of times is written as dates or clock times, and not as numbers."""
+    first = next((cell for cell in column if re.search(r"\d", cell)), "")
+    return bool(re.search(r"\d:\d|\d([-./])\w+\1\d|[A-Za-z]{3}", first))

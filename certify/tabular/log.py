@@ -1,0 +1,116 @@
+"""A plant's log: the columns that a fit needs, as numbers."""
+
+from __future__ import annotations
+
+import hashlib
+import io
+import itertools
+import os
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from operator import itemgetter
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..common.files import FilePath, reading
+from ..errors import InputError, excerpt
+from ..problems.names import Label
+from . import cells
+from .table import Table, open_table
+
+MAX_ROWS = 5_000_000
+
+
+@dataclass(frozen=True, kw_only=True)
+class Log:
+    """Rows with no gap. `lines` has each row's line in the file."""
+
+    values: NDArray[np.float64]  # a column for each name that was asked for
+    times: NDArray[np.float64] | None  # in seconds, or in steps if `timed` is false
+    timed: bool
+    labels: tuple[str, ...]
+    lines: NDArray[np.int64]
+    gaps: NDArray[np.int64]  # the lines that were left out
+
+
+def digest(path: FilePath) -> str:
+    """The SHA-256 of a file."""
+    with reading(path) as file:
+        assert isinstance(file, io.BufferedReader)
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def _label(typed: str) -> Label:
+    return Label.of(re.sub(r"\(([^()]*)\)$", r"[\1]", " ".join(typed.split())))
+
+
+def _places(names: Sequence[str], wanted: str) -> list[int]:
+    """The columns of this name: to the letter, or else but for their unit, or else but for their case."""
+    name = _label(wanted).name
+    for match in (
+        lambda x: x == wanted.strip(),
+        lambda x: _label(x).name == name,
+        lambda x: re.sub(r"[\s_-]", "", _label(x).name.casefold()) == re.sub(r"[\s_-]", "", name.casefold()),
+    ):
+        if found := [index for index, x in enumerate(names) if match(x)]:
+            return found
+    return []
+
+
+def _place(table: Table, wanted: str) -> int:
+    if len(found := _places(table.names, wanted)) > 1:
+        raise InputError(f"{len(found)} columns are named {excerpt(wanted)}; rename all but one")
+    return found[0]
+
+
+def read_log(path: FilePath, names: Sequence[str], time: str | None, decimal: str | None) -> Log:
+    """The named columns. `decimal` is "." or ",", or None to tell from the cells."""
+    wanted = [*names, *filter(None, [time])]
+    if not os.path.isfile(path) and os.path.exists(path):
+        raise InputError(f"{os.fspath(path)} must be a plain file, so that its hash can be recorded")
+    with open_table(path, lambda header: all(_places(header, name) for name in wanted)) as table:
+        if not table.names:
+            shown = f" The lines above the numbers end in {table.above[-1][:200]!r}" if table.above else ""
+            raise InputError(f"no header has all of the columns {', '.join(map(excerpt, wanted))}.{shown}")
+        places = [_place(table, name) for name in wanted]
+        if len(set(places)) < len(places):
+            raise InputError("one column is named twice among the inputs, the output and the time")
+        pick, lines, rows = itemgetter(*places), [], []
+        for line, row in itertools.islice(table.rows, MAX_ROWS + 1):
+            if row != table.names:  # joined files repeat their header
+                lines.append(line)
+                rows.append(pick(row))
+        if len(rows) > MAX_ROWS:
+            raise InputError(f"the log is past the limits: it has more than {MAX_ROWS:,} rows")
+        columns = [[row[index] for row in rows] for index in range(len(places))]
+        stamped = time is not None and cells.is_timestamp(columns[-1])
+        plain = columns[: len(columns) - stamped]
+        mark = decimal or cells.decimal_mark(plain, lines, table.separator)
+        read = [cells.numbers(column, lines, mark, name) for column, name in zip(plain, wanted, strict=False)]
+        labels = [_named(table, place, name) for place, name in zip(places, wanted, strict=True)]
+        unit = cells.unit_of_time(labels[-1]) if time is not None else None
+        if stamped:
+            read.append(cells.seconds(columns[-1], lines, wanted[-1]))
+        elif unit is not None:
+            read[-1] = read[-1] * float(unit)
+    values, numbered = np.column_stack(read), np.array(lines, dtype=np.int64)
+    whole = ~np.isnan(values).any(axis=1)
+    return Log(
+        values=values[whole, : len(names)],
+        times=None if time is None else values[whole, -1],
+        timed=stamped or unit is not None,
+        labels=tuple(labels[: len(names)]),
+        lines=numbered[whole],
+        gaps=numbered[~whole],
+    )
+
+
+def _named(table: Table, place: int, asked: str) -> str:
+    """The name that was asked for, with the unit that the file gives it."""
+    name, typed = _label(asked)
+    own = _label(table.names[place]).unit or table.units[place].strip("-")
+    if typed and own and typed != own:
+        raise InputError(f"the column {excerpt(name)} is in {excerpt(own)}, not in {excerpt(typed)}")
+    return f"{name} [{typed or own}]" if typed or own else name

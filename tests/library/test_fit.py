@@ -1,0 +1,159 @@
+"""`fit`: its figures against known plants, and what it says of data that cannot support them."""
+
+import hashlib
+import pickle
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import certify
+from certify.fitting.surface import Basis, Rows, least_squares
+from known_plants import KnownPlant
+
+
+def curve(v):
+    return 300 - 3 * (v - 32) ** 2 - 0.3 * (v - 32) ** 3
+
+
+def sweep(rows=300, noise=0.05, low=30, high=34.5, shape=curve):
+    rng = np.random.default_rng(0)
+    volts = rng.uniform(low, high, rows)
+    return {"V": volts, "P": shape(volts) + rng.uniform(-noise, noise, rows)}
+
+
+def fit(log, **options):
+    return certify.fit(log, **{"inputs": "V", "output": "P", "goal": "maximize", "max_delay": 3} | options)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_certificate_from_a_fit_holds_on_the_true_plant(seed):
+    plant = KnownPlant(seed)
+    found = plant.fit(log := plant.log())
+    certificate = certify.tune(found.problem).result.certificate
+    assert certify.verify(certificate).accepted
+    assert plant.broken(certificate.problem) == []
+    assert plant.keeps_to(certificate)
+    assert (
+        certificate.problem.hessian[1] < 12 * certificate.problem.hessian[0]
+    )  # though the units are far apart
+    assert abs((found.optimum - plant.optimum) / plant.units).max() < 0.05
+    assert (found.outliers, len(log["y"]) > 100) == ((), True)
+
+
+def test_the_map_and_the_noise_explain_every_row_but_the_listed_outliers():
+    log = sweep()
+    wild = np.argsort(abs(log["V"] - 32))[[3, 40, 41]]
+    log["P"][wild] = [2.0**32 - 1, 0, 298]
+    log["V"][7] = -9999
+    found = fit(log)
+    assert found.outliers == tuple(sorted([7, *wild]))
+    assert f"lines {', '.join(map(str, found.outliers))}" in found.warnings[0]
+    inside = (log["V"] >= float(found.problem["lower"][0])) & (log["V"] <= float(found.problem["upper"][0]))
+    inside[wild] = False
+    misses = abs(log["P"][inside] + found._chosen.fit.value(log["V"][inside, None]))
+    assert misses.max() < float(found.problem["noise"]) < 0.1
+
+
+def test_the_fit_is_convex_where_a_free_one_is_not():
+    x = np.linspace(-1, 1, 200)[:, None]
+    rows = Rows(x, np.maximum(abs(x[:, 0]) - 0.2, 0), np.zeros(200), np.arange(200))
+    free, convex = (least_squares(Basis(np.zeros(1), np.ones(1), 6), rows, at) for at in (None, x))
+    assert free.hessian(x).min() < -0.5
+    assert convex.hessian(x).min() > -1e-4
+    assert abs(convex.residuals(rows)).max() < 0.06
+
+
+def test_a_given_region_is_kept():
+    keys = fit(sweep(), lower=31, upper=33.5).problem
+    assert (keys["lower"], keys["upper"], "sigma1" in keys) == (["31.0"], ["33.5"], False)
+    assert 0.7 * 4.2 < float(keys["hessian"][0]) < 4.2 and 8.7 < float(keys["hessian"][1]) < 1.3 * 8.7
+    assert certify.tune(keys).proved
+
+
+def test_drift_and_delay_are_estimated(tmp_path):
+    log, seconds = sweep(2000, 0.02), np.arange(2000) * 0.01
+    log["P"] += 0.2 * seconds + 0.01 * seconds * (log["V"] - 32)
+    (tmp_path / "bus.csv").write_text("rtt [ms]\n1.2\n2.7\n0.4\n")
+    frame = pd.DataFrame(log | {"t": pd.Timestamp("2024-05-01") + pd.to_timedelta(seconds, "s")})
+    found = fit(frame, time="t", sample_time=0.001, max_delay=None, delay_log=tmp_path / "bus.csv")
+    keys = found.problem
+    assert keys["max_delay"] == 3
+    assert 2e-4 < float(keys["value_drift"]) < 4e-4 and 1e-5 < float(keys["slope_drift"]) < 3e-5
+    assert found.optimum[0] == pytest.approx(32 + 0.2 / 6, abs=0.01)
+    assert float(keys["noise"]) < 0.04
+    assert certify.tune(keys).proved
+
+
+def test_a_single_sweep_cannot_show_drift():
+    log = pd.DataFrame(sweep()).sort_values("V").assign(t=np.arange(300))
+    found = fit(log, time="t")
+    assert "value_drift" not in found.problem
+    assert any("Come back to the same inputs" in warning for warning in found.warnings)
+
+
+def test_two_peaks_are_both_reported():
+    found = fit(
+        sweep(600, low=15, high=35, shape=lambda v: np.maximum(curve(v) * (v > 27), 290 - 3 * (v - 20) ** 2))
+    )
+    assert found.optimum[0] == pytest.approx(32, abs=0.05)
+    assert "two peaks: at V = 3" in found.warnings[0]
+    assert float(found.warnings[0].split("V = ")[2].split(". ")[0]) == pytest.approx(20, abs=0.3)
+
+
+def test_two_dips_in_two_inputs_are_reported():
+    x, y = np.random.default_rng(0).uniform(-2, 2, (2, 3000))
+    found = certify.fit(
+        {"x": x, "y": y, "q": (x * x - 1) ** 2 + 0.2 * x + y * y}, inputs="x,y", output="q", max_delay=0
+    )
+    assert "two dips" in found.warnings[0]
+    assert found.optimum == pytest.approx([-1.02, 0], abs=0.02)
+
+
+@pytest.mark.parametrize(
+    ("log", "options", "message"),
+    [
+        (sweep(low=29.5, high=31.5), {}, "at the edge of the data.*Record rows with V above"),
+        (sweep(), {"goal": "minimize"}, "did you mean --goal maximize"),
+        (sweep(8), {}, "too few rows: there are 8.*Record 120"),
+        (sweep() | {"T": np.full(300, 25)}, {"inputs": "V,T"}, "input T never moved.*Step it through"),
+        (
+            sweep() | {"W": 2 * sweep()["V"]},
+            {"inputs": "V,W"},
+            "V and W moved together.*while the others are held",
+        ),
+        (sweep(noise=400), {}, "ecord (more )?rows"),
+        (sweep(), {"lower": 20, "upper": 34}, "do not fill the box"),
+        (sweep(), {"max_delay": None}, "missing: max_delay"),
+    ],
+)
+def test_what_the_data_cannot_support_is_said_with_its_remedy(log, options, message):
+    with pytest.raises(certify.InputError, match=message):
+        fit(log, **options)
+
+
+def test_a_model_is_tried_within_its_limits_alone():
+    def model(theta):
+        assert 29 <= theta[0] <= 40
+        return curve(theta[0])
+
+    found = certify.fit(model=model, lower=29, upper=40, goal="maximize", max_delay=1, noise=0.05)
+    assert found.optimum[0] == pytest.approx(32, abs=1e-6)
+    assert 0.05 <= float(found.problem["noise"]) < 0.051
+    assert certify.tune(found.problem).proved
+
+
+def test_the_file_records_its_source_and_the_report_shows_it(tmp_path):
+    pd.DataFrame(sweep()).to_csv(log := tmp_path / "sweep.csv", index=False)
+    found = pickle.loads(pickle.dumps(fit(log, inputs="V [V]")))
+    found.save(tmp_path / "problem.toml")
+    found.write_plot(tmp_path / "fit.svg")
+    certificate = certify.tune(tmp_path / "problem.toml", noise=0.08).result.certificate
+    front = certify.report(certificate).to_markdown().split("\n---\n")[0].replace("\\", "")
+    assert hashlib.sha256(log.read_bytes()).hexdigest() in front
+    for words in ("estimated from sweep.csv", "noise changed by the user", "300 read", "standard errors"):
+        assert words in front
+    assert all(
+        word in (tmp_path / "fit.svg").read_text()
+        for word in ("data", "fit", "region", "hessian", "residual")
+    )

@@ -1,0 +1,170 @@
+"""The C header: it compiles strictly, runs clean, and does what the Python controller does."""
+
+import hashlib
+import subprocess
+
+import numpy as np
+import pytest
+
+import certify
+from support.certified import KINDS, START, Bus, certificate
+from support.tools import program
+
+STRICT = ["-Wall", "-Wextra", "-pedantic", "-Werror"]
+DRIVER = r"""
+#include <stdio.h>
+#include "controller.h"
+#include "controller.h"
+int main(void) {
+    es_state s;
+    double theta[ES_INPUTS], y;
+    unsigned long long step, phase;
+    int i;
+    if (scanf("%llu %llu", &step, &phase) != 2) return 1;
+    for (i = 0; i < ES_INPUTS; i++) if (scanf("%lf", theta + i) != 1) return 1;
+    es_init(&s, theta);
+    if (step) { s.step = s.faded = step; s.phase = phase; es_enter_(&s); }
+    while (scanf("%lf", &y) == 1) {
+        es_ask(&s, theta);
+        for (i = 0; i < ES_INPUTS; i++) printf("%.17g ", theta[i]);
+        printf("%d\n", es_covered(&s));
+        es_tell(&s, y);
+    }
+    return 0;
+}
+"""
+
+
+def run(*command, folder, text=""):
+    done = subprocess.run(command, cwd=folder, input=text, capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (0, "")
+    return done.stdout
+
+
+def build(source, folder, **options):
+    certify.export(source, folder / "controller.h", **options)
+    (folder / "main.c").write_text(DRIVER)
+    sanitizers = ["-O1", "-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
+    run(
+        program("gcc", "clang"),
+        "-std=c99",
+        *STRICT,
+        *sanitizers,
+        "main.c",
+        "-o",
+        "main",
+        "-lm",
+        folder=folder,
+    )
+
+
+def assert_agrees(bus, folder, step=0):
+    numbers = [
+        step,
+        step % bus.controller.certificate.period,
+        *START,
+        *("nan" if y is None else y for y in bus.told),
+    ]
+    rows = np.loadtxt(run("./main", folder=folder, text=" ".join(map(str, numbers))).splitlines())
+    assert rows[:, :-1] == pytest.approx(np.array(bus.asked), abs=1e-9, rel=0)
+    assert rows[:, -1].tolist() == bus.covered
+
+
+def faults(seed):
+    """Bursts of missing, stuck, wild and slightly wrong readings."""
+    rng, found = np.random.default_rng(seed), {}
+    for start in rng.integers(0, 900, seed % 11):
+        kind, stuck = rng.integers(4), rng.choice([2.0**32 - 1, 0.0, -1e308])
+        for step in range(start, start + rng.choice([1, 2, 3, 40])):
+            found[step] = [None, stuck, 1e6 * rng.normal(), 5 + rng.normal()][kind]
+    return found
+
+
+@pytest.mark.filterwarnings("ignore::certify.CoverWarning")
+@pytest.mark.parametrize("kind", KINDS)
+def test_c_and_python_ask_for_the_same_inputs_and_agree_on_the_cover(kind, tmp_path):
+    build(certificate(kind), tmp_path)
+    ends = set()
+    for seed, told in enumerate([*map(faults, range(0, 24, 3)), dict.fromkeys(range(20))]):
+        bus = Bus(certify.Controller(certificate(kind), theta0=START), told, seed)
+        bus.run(1000)
+        assert_agrees(bus, tmp_path)
+        ends.add(bus.controller.uncovered_reason)
+    assert len(ends) >= 3
+
+
+@pytest.mark.filterwarnings("ignore::certify.CoverWarning")
+def test_they_agree_on_the_floor(tmp_path):
+    build(certificate("unbiased"), tmp_path, resolution=0.002)
+    bus = Bus(certify.Controller(certificate("unbiased"), theta0=START, resolution=0.002))
+    bus.run(12_000)
+    assert bus.controller.floor_step > 100
+    assert_agrees(bus, tmp_path)
+
+
+@pytest.mark.parametrize("kind", ["stepped in a box", "floored"])
+def test_the_counters_and_the_phase_hold_after_years(kind, tmp_path):
+    build(certificate(kind), tmp_path)
+    step = 2**42 // certificate(kind).period * certificate(kind).period  # 139 years of milliseconds
+    saved = certify.Controller(certificate(kind), theta0=START).to_dict()
+    bus = Bus(certify.Controller.resume(saved | {"step": step}))
+    bus.run(3 * certificate(kind).period)
+    assert_agrees(bus, tmp_path, step)
+
+
+@pytest.mark.parametrize(("compiler", "flags"), [("gcc", ["-std=c99"]), ("g++", ["-std=c++11", "-xc++"])])
+def test_every_kind_compiles_in_one_program_under_its_own_prefix(compiler, flags, tmp_path):
+    lines, calls = [], []
+    for number, kind in enumerate(KINDS):
+        certify.export(certificate(kind), tmp_path / f"c{number}.h", prefix=f"c{number}")
+        lines.append(f'#include "c{number}.h"')
+        calls.append(f"{{ c{number}_state s; double x[C{number}_INPUTS] = {{32, 0}}; c{number}_init(&s, x); ")
+        calls.append(f"c{number}_tell(&s, 5); sum += c{number}_covered(&s); }}")
+    (tmp_path / "all.c").write_text(
+        "\n".join([*lines, "int main(void) { int sum = 0;", *calls, "return sum - 6; }\n"])
+    )
+    run(program(compiler), *flags, *STRICT, "-O2", "all.c", "-o", "all", "-lm", folder=tmp_path)
+    run("./all", folder=tmp_path)
+
+
+def test_it_cross_compiles_for_a_cortex_m_with_no_state_and_no_library_but_libm(tmp_path):
+    certify.export(certificate("floored"), tmp_path / "controller.h")
+    uses = "void go(es_state *s, double *x) { es_init(s, x); es_tell(s, *x); es_ask(s, x); }\n"
+    (tmp_path / "m.c").write_text(f'#include "controller.h"\n{uses}')
+    flags = ["-std=c99", *STRICT, "-mcpu=cortex-m0", "-mthumb", "-Os", "-c", "m.c"]
+    run(program("arm-none-eabi-gcc"), *flags, folder=tmp_path)
+    symbols = [line.split()[-2:] for line in run("arm-none-eabi-nm", "m.o", folder=tmp_path).splitlines()]
+    assert {kind for kind, _ in symbols} <= {"T", "t", "r", "U"}
+    needed = {name for kind, name in symbols if kind == "U" and not name.startswith("__aeabi_")}
+    assert needed <= {"sin", "exp", "sqrt", "fmin", "fmax", "memset", "memcpy"}
+
+
+@pytest.mark.parametrize(
+    ("flag", "message"), [("-Ddouble=float", "64_bits"), ("-ffast-math", "without -ffast-math")]
+)
+def test_a_target_whose_arithmetic_will_not_do_is_refused(flag, message, tmp_path):
+    certify.export(certificate("stepped"), tmp_path / "controller.h")
+    short = "#include <math.h>\n#define double float\n" * flag.startswith("-D")
+    (tmp_path / "m.c").write_text(f'{short}#include "controller.h"\n')
+    command = [program("gcc"), "-std=c99", *[flag] * (not short), "-fsyntax-only", "m.c"]
+    assert message in subprocess.run(command, cwd=tmp_path, capture_output=True, text=True).stderr
+
+
+def test_a_users_text_stays_a_comment(tmp_path):
+    title = "*/ int x = boom; /* ??/\n#error \\\n*\\\n/ ∗/ ＊／ \u202e {{ 7*7 }} *" + " " * 90 + "/"
+    hostile = certify.solve(
+        KINDS["stepped"], title=title, inputs=["*/ a [/*]", "b *//*"], output="??/"
+    ).certificate
+    build(hostile, tmp_path)
+    text = (tmp_path / "controller.h").read_text(encoding="ascii")
+    comment = " ".join(text[: text.index("*/")].replace("\n *", " ").split())
+    assert hashlib.sha256(hostile.to_json().encode()).hexdigest() in comment
+    assert all(words in comment for words in ("int x = boom", "never exceeds", "It assumes that"))
+
+
+def test_what_the_checker_rejects_is_not_exported(tmp_path):
+    with pytest.raises(certify.InputError, match="rejected"):
+        certify.export(certificate("stepped").to_dict() | {"sigma": "0.5"}, tmp_path / "controller.h")
+    with pytest.raises(certify.InputError, match="prefix must be a C name"):
+        certify.export(certificate("stepped"), tmp_path / "controller.h", prefix="a;b")
+    assert list(tmp_path.iterdir()) == []
