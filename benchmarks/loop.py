@@ -1,6 +1,6 @@
 """Speed and memory of the simulator and the controller, as ratios measured in one run.
 
-Needs a C compiler (`cc`) and the `benchmark` extra. Run it as `python benchmarks/loop.py`.
+Needs `cc`, `arm-none-eabi-gcc` and the `benchmark` extra. Run it as `python benchmarks/loop.py`.
 """
 
 from __future__ import annotations
@@ -12,6 +12,7 @@ import tempfile
 import tracemalloc
 from fractions import Fraction
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -57,14 +58,17 @@ def simulator_against_c(library: ctypes.CDLL, n: int, delay: str, steps: int) ->
     return f"simulate / C, n = {n}, {delay} delay: {ours / theirs:.2f} ({ours / steps * 1e9:.0f} ns a step)"
 
 
-def controller_against_peer(n: int, steps: int = 20_000) -> str:
-    """One ask and tell against one step of cernml-extremum-seeking, both on a constant cost."""
+def controller_against_peer(n: int, algorithm: str, steps: int = 20_000) -> str:
+    """A certified ask and tell, in a box, against one step of cernml-extremum-seeking."""
     from cernml.extremum_seeking import ExtremumSeeker
 
-    problem = example(n)
+    box: dict[str, Any] = {"lower": [-50] * n, "upper": [50] * n, "sigma1": 40}
+    certificate = certify.solve(example(n), algorithm=algorithm, **box).certificate
+    assert certificate is not None
+    controller = certify.Controller(certificate, theta0=np.ones(n))
 
     def ours() -> None:
-        certify.Controller(problem, theta0=np.ones(n)).run(lambda theta: 1.0, steps=steps)
+        controller.run(lambda theta: 1.0, steps=steps)
 
     def peer() -> None:
         seeker = ExtremumSeeker()
@@ -73,7 +77,9 @@ def controller_against_peer(n: int, steps: int = 20_000) -> str:
             step = seeker.calc_next_step(step, cost=1.0)
 
     mine, theirs = best_times(ours, peer)
-    return f"Controller / cernml, n = {n}: {mine / theirs:.2f} ({mine / steps * 1e6:.1f} µs a step)"
+    return (
+        f"Controller / cernml, {algorithm}, n = {n}: {mine / theirs:.2f} ({mine / steps * 1e6:.1f} µs a step)"
+    )
 
 
 def peak_memory(steps: int, epsilon: Fraction) -> int:
@@ -83,6 +89,26 @@ def peak_memory(steps: int, epsilon: Fraction) -> int:
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     return peak
+
+
+def size_on_cortex_m(algorithm: str, n: int) -> str:
+    """The flash that a linked program gains by the controller, with libm and soft doubles, and its state."""
+    uses = "es_init(&s, x); for (;;) { es_ask(&s, x); y = x[0]; es_tell(&s, y); }"
+    flags = ["-std=c99", "-Os", "-mcpu=cortex-m4", "-mthumb", "--specs=nano.specs", "--specs=nosys.specs"]
+    flags += ["-ffunction-sections", "-fdata-sections", "-Wl,--gc-sections", "main.c", "-lm"]
+    sizes = []
+    with tempfile.TemporaryDirectory() as folder:
+        certify.export(certify.solve(example(n), algorithm=algorithm).certificate or {}, Path(folder, "es.h"))
+        for body in ("", uses):
+            program = '#include "es.h"\nstatic es_state s; volatile double y;\n'
+            program += f"int main(void) {{ double x[{n}] = {{y}}; {body} }}"
+            Path(folder, "main.c").write_text(program)
+            subprocess.run(["arm-none-eabi-gcc", *flags], cwd=folder, check=True, capture_output=True)
+            table = subprocess.check_output(["arm-none-eabi-size", "a.out"], cwd=folder).splitlines()[1]
+            code, data, zeros = map(int, table.split()[:3])
+            sizes.append(np.array([code + data, data + zeros]))
+    flash, ram = sizes[1] - sizes[0]
+    return f"Cortex-M4, {algorithm}, n = {n}: {flash:,} bytes of flash, {ram} of RAM"
 
 
 def main() -> None:
@@ -96,7 +122,10 @@ def main() -> None:
             for delay in ("max", "worst"):
                 print(simulator_against_c(library, n, delay, steps))
     for n in (3, 30):
-        print(controller_against_peer(n))
+        for algorithm in ("unbiased", "stepped"):
+            print(controller_against_peer(n, algorithm))
+    for algorithm in ("stepped", "unbiased"):
+        print(*(size_on_cortex_m(algorithm, n) for n in (1, 4)), sep="\n")
     base = peak_memory(10**6, EPSILON)
     print(f"memory, 1e8 steps / 1e6 steps: {peak_memory(10**8, EPSILON) / base:.2f} ({base / 1e6:.1f} MB)")
     print(f"memory, period 1.5e16 / 1.5e4: {peak_memory(10**6, EPSILON**5) / base:.2f}")

@@ -11,6 +11,7 @@ import time
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import certify
 from baseline import nested_bisection
@@ -64,6 +65,37 @@ def whole_process(problem: Path) -> Iterator[str]:
         yield f"certify check {flags} / imports: {seconds / bare:.2f} ({seconds * 1e3:.0f} ms)"
 
 
+def real_plants(folder: Path) -> Iterator[str]:
+    """The stepped loop's `tune` and `check` against the imports, and a wide report against `check`."""
+    module, run = (
+        Path(__file__).parents[1] / "examples" / "pv-module.toml",
+        partial(subprocess.run, capture_output=True, check=True),
+    )
+    flat: dict[str, Any] = {"inputs": "a,b", "hessian": [1.08, 12.4], "noise": 0.098, "tolerance": 0.5}
+    wide = certify.tune(module, inputs=[f"v{i}" for i in range(200)], noise=1e-4, algorithm="stepped").problem
+    jobs: dict[str, Any] = {
+        "tune, the paper's example": partial(
+            certify.tune, EXAMPLE, algorithm="stepped", max_dither=0.1733, tolerance=0.001
+        ),
+        "tune, the module": partial(certify.tune, module, max_dither=0.9),
+        "tune, under a cloud": partial(
+            certify.tune, module, value_drift=0.031, slope_drift=0.002, tolerance=0.4
+        ),
+        "tune, two strings": partial(certify.tune, module, max_dither=0.9, **flat),
+        "check, 200 inputs": partial(certify.check, wide),
+    }
+    bare, *times = best_times(partial(run, [sys.executable, "-c", "import click, mpmath"]), *jobs.values())
+    for name, seconds in zip(jobs, times, strict=True):
+        yield f"stepped {name} / imports: {seconds / bare:.2f} ({seconds * 1e3:.0f} ms)"
+    flags = [str(folder / "problem.toml"), "--amplitudes", ",".join(["0.1"] * 200), "--epsilon", "1e-14"]
+    checked, reported = best_times(
+        partial(run, [CERTIFY, "check", *flags]),
+        partial(run, [CERTIFY, "report", *flags, "-o", str(folder / "r.html")]),
+        rounds=3,
+    )
+    yield f"certify report / certify check, 200 inputs: {reported / checked:.1f} ({reported:.1f} s)"
+
+
 def sweep(problem: Path, points: int) -> tuple[float, int]:
     """The time of `certify sweep`, and the most memory that one of its processes held."""
     csv = problem.with_name(f"{points}.csv")
@@ -85,7 +117,7 @@ def main() -> None:
         print(
             f"sweep, 1,000 / 100 points: time {long / short:.1f} ({long:.0f} s), memory {large / small:.2f}"
         )
-        print(*whole_process(problem), sep="\n")
+        print(*whole_process(problem), *real_plants(Path(folder)), sep="\n")
     for algorithm in ("unbiased", "classical"):
         for max_delay in (0, 5, 50):
             print(against_bisection(algorithm, max_delay))

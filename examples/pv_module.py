@@ -55,6 +55,13 @@ def run(certificate: certify.Certificate, start: float, steps: int, seed: int = 
     return errors
 
 
+def sweep() -> str:
+    """The text of pv-sweep.csv: the meter's readings from 26 V to 38 V, in steps of 20 mV."""
+    volts = (step / 50 for step in range(1300, 1901))
+    rows = (f"{v:.2f},{round(power([v]) / METER_STEP) * METER_STEP:.3f}\n" for v in volts)
+    return "voltage [V],power [W]\n" + "".join(rows)
+
+
 def main(picture: str = "pv-run.png") -> None:
     """Draw runs from both sides of the peak under the certified envelope."""
     result = certify.tune(Path(__file__).with_name("pv-module.toml")).result

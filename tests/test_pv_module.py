@@ -70,3 +70,14 @@ def test_a_sinusoidal_loop_reaches_its_tolerance_within_its_certified_steps(modu
         error = abs(controller.run(meter, steps=997)[0] - peak)
         assert error < certificate.envelope(controller.step)
     assert error < 0.4
+
+
+def test_the_example_log_is_the_models_and_its_fit_is_true_of_the_model(module):
+    assert (EXAMPLES / "pv-sweep.csv").read_text(encoding="utf-8") == module["sweep"]()
+    found = certify.fit(
+        EXAMPLES / "pv-sweep.csv", inputs="voltage", output="power", goal="maximize", max_delay=3
+    )
+    certificate = certify.tune(found.problem).result.certificate
+    run = certify.simulate(certificate, model=module["power"])
+    assert (run.warnings, run.left_envelope) == ((), False)
+    assert certificate.problem.noise > module["METER_STEP"] / 2

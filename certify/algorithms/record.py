@@ -17,8 +17,8 @@ class Probing:
     reach_square: Callable[[Sequence[Fraction]], Fraction]  # of the dither at α = 1, from the amplitudes
     projects: bool  # it moves once a period, on to a box shrunk by its amplitudes, and Q* cancels
     describe: Callable[[int, int, int, Fraction | None], str]  # the dither, from n, D, T and the sample time
-    # From the step, T, D and the inputs' numbers 1…n: each input's dither, and the weight of the reading.
-    waves: Callable[..., tuple[Any, Any]]
+    # From n, D and T, a function of the step: each input's dither, and the weight of the reading.
+    waves: Callable[[int, int, int], Callable[[int], tuple[Any, Any]]]
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 from ..arithmetic.exact import round_nearest, to_text
@@ -20,10 +22,14 @@ def slow_period(n: int, delay: int, epsilon: Fraction) -> int:
     return n * delay * math.isqrt(epsilon.denominator // epsilon.numerator)
 
 
-def _waves(step: int, period: int, delay: int, numbers: Any) -> tuple[Any, Any]:
+def _waves(n: int, delay: int, period: int) -> Callable[[int], tuple[Any, Any]]:
     import numpy as np  # here, since a proof needs only the period
 
-    sines = np.sin(2 * np.pi * numbers * (step % period / period))
+    return partial(_sines, np.sin, 2 * np.pi * np.arange(1, n + 1), delay, period)
+
+
+def _sines(sin: Callable[[Any], Any], turns: Any, delay: int, period: int, step: int) -> tuple[Any, Any]:
+    sines = sin(turns * (step % period / period))
     return sines if step > delay else 0 * sines, sines
 
 

@@ -5,16 +5,27 @@ Its error falls geometrically to a ball that noise, bending and drift set (proof
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from .record import Algorithm, Probing
 
 
-def waves(step: int, period: int, delay: int, numbers: Any) -> tuple[Any, Any]:
-    """±1 for the input that is being probed. Only a hold's last reading has weight: ¼ of 2/a is 1/(2a)."""
+def probes(numbers: Any, delay: int, period: int, step: int) -> tuple[Any, Any]:
+    """For the inputs of these numbers, from 1: ±1 for the one that is being probed, and the reading's weight.
+
+    Only a hold's last reading has any: ¼ of 2/a is 1/(2a).
+    """
     hold = step % period // (delay + 1)
     wave = (numbers == hold // 2 + 1) * (1.0 - 2 * (hold % 2))
     return wave, wave * (0.25 if step % (delay + 1) == delay else 0.0)
+
+
+def _waves(n: int, delay: int, period: int) -> Callable[[int], tuple[Any, Any]]:
+    import numpy as np  # here, since a proof needs only the period
+
+    return partial(probes, np.arange(1, n + 1), delay, period)
 
 
 STEPPED = Algorithm(
@@ -25,7 +36,7 @@ STEPPED = Algorithm(
         reach_square=lambda amplitudes: max(map(abs, amplitudes)) ** 2,
         projects=True,
         describe=lambda _, delay, *__: f"each input in turn, up and then down, {delay + 1:,} steps each way",
-        waves=waves,
+        waves=_waves,
     ),
     needs=(),
     words=(

@@ -40,7 +40,7 @@ def header_text(certificate: Certificate, prefix: str, resolution: Number | None
     if settings.gains.period > FAR:
         raise InputError("the period is past the limits of a double, so this loop would never move")
     everywhere = np.outer([-FAR, FAR], np.ones(problem.dimension))
-    boxes = [everywhere if box is None else box for box in (settings.box, settings.inner_box)]
+    boxes = [everywhere if box is None else np.array(box) for box in (settings.box, settings.inner_box)]
     vectors = {
         "scale": settings.scales,
         "amplitude": settings.amplitudes,

@@ -29,6 +29,7 @@ from .surface import Array, Rows
 
 MAX_INPUTS = 12
 _JUDGED_ROWS = 40_000  # candidates are compared on no more than these
+_UNLIKELY = 300  # steps between rows, or rows in a step: a wrong unit of time gives a thousand or more
 _LISTED = 20  # lines in a sentence
 
 Box = tuple[Array, Array]
@@ -153,11 +154,19 @@ def _steps(log: Log, period: Fraction | None, notes: list[str]) -> tuple[float, 
         return 0, period
     if not (span := float(np.ptp(log.times))):
         raise InputError("the time never moved; leave out the time column")
+    stride = float(np.median(np.diff(np.sort(log.times)))) or span / (len(log.times) - 1)
+    if log.counted:
+        return span, period
     if period is not None:
+        if not log.timed and not 1 / _UNLIKELY < stride / period < _UNLIKELY:
+            raise InputError(
+                f"the time column is ambiguous: it names no unit, and as seconds its rows are "
+                f"{stride / period:.3g} "
+                "steps apart. Give its unit with its name, as in --time 't [ms]' or 't [steps]'"
+            )
         if not log.timed:
             notes.append("the time column names no unit, so it is taken to be in seconds")
         return span / float(period), period
-    stride = float(np.median(np.diff(np.sort(log.times)))) or span / (len(log.times) - 1)
     period = round_nearest(Fraction(stride), 4) if log.timed else None
     notes.append(
         f"the drift is per step, and a step is taken to be one "

@@ -12,6 +12,7 @@ import numpy as np
 from ..errors import InputError, excerpt
 from ..loop.model import Model
 from ..problems.names import Label
+from ..tabular.cells import unit_of_time
 from ..tabular.log import Log, digest, read_log
 from .surface import Array
 
@@ -46,6 +47,8 @@ def from_table(
     if len({column.shape for column in columns}) > 1 or columns[0].ndim != 1:
         raise InputError("the log's columns must be lists of one length")
     table = np.column_stack(columns)
+    if time is not None and not timed and (unit := unit_of_time(time)):
+        table[:, -1], timed = table[:, -1] * float(unit), True
     log = _log(table[:, : len(names)], names, None if time is None else table[:, -1], timed=timed)
     return log, {"log": "columns in memory", "sha256": hashlib.sha256(table.tobytes()).hexdigest()}
 

@@ -29,7 +29,7 @@ from .gains import choose_epsilon
 from .guards import LARGEST_READING, CycleGuard, LevelGuard
 from .readings import point, scalar
 from .saved import MOST_STEPS, State
-from .settings import Array, Limits, Settings
+from .settings import Array, Box, Limits, Settings
 
 _LARGEST = 1e100
 
@@ -176,7 +176,7 @@ class Controller:
         state.last, state.missed = reading, state.missed + 1 if measurement is None else 0
         if state.missed > settings.max_delay:
             ended = SILENT
-        ended = self._end_cover(ended, state.step)
+        ended = ended and self._end_cover(ended, state.step)
         if self._enter(state.step + 1):
             ended = ended or self._end_cover(CLIPPED, state.step)
         if (
@@ -293,10 +293,12 @@ class Controller:
             state.blind = state.blind or bool(self._weight.any())
         if (state.step + 1) % settings.stride:
             return fault
+        if state.blind:
+            move, state.blind = 0 * move, False
         old = state.estimate
-        wanted = old if state.blind else old + move
+        wanted = old + move
         state.estimate = new = _clip(wanted, settings.inner_box)
-        state.carry, state.blind = move * (not state.blind) - (wanted - old), False
+        state.carry = move - (wanted - old)
         if settings.box is not None and new.tobytes() != wanted.tobytes():
             state.carry[new != wanted] = 0
             fault = fault or (CLIPPED if settings.stride == 1 else "")
@@ -326,5 +328,5 @@ class Controller:
         return cost, "" if fits else IMPOSSIBLE
 
 
-def _clip(point: Array, box: Array | None) -> Array:
+def _clip(point: Array, box: Box | None) -> Array:
     return point if box is None else np.minimum(np.maximum(point, box[0]), box[1])

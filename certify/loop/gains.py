@@ -6,10 +6,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import partial
 from typing import Any
-
-import numpy as np
 
 from ..arithmetic.exact import RESULT_EXPONENT, text_down, to_text
 from ..errors import InputError
@@ -41,12 +38,10 @@ class Gains:
             raise InputError(
                 f"epsilon = {to_text(epsilon)} is past the limits: the loop's gain exceeds 1e100"
             )
-        period, numbers = problem.period(epsilon), np.arange(1, problem.dimension + 1)
+        period = problem.period(epsilon)
         return cls(
             period=period,
-            waves=partial(
-                law(problem).probing.waves, period=period, delay=problem.max_delay, numbers=numbers
-            ),
+            waves=law(problem).probing.waves(problem.dimension, problem.max_delay, period),
             adaptation=float(epsilon * problem.k),
             filter=float(epsilon * problem.omega_h),
             log_decay=math.log1p(-float(decay)) if 2 * decay < 1 else math.log(1 - decay),

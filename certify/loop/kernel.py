@@ -18,7 +18,7 @@ from numba.extending import register_jitable
 from numpy.typing import NDArray
 
 from ..algorithms.step import correct, probe
-from ..algorithms.stepped import waves as stepped_waves
+from ..algorithms.stepped import probes
 from .bowl import ALONG, CHANGE, DISTANCE, WIDTH
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -123,7 +123,7 @@ def bent(bends: Array, point: Array) -> float:
     return cost
 
 
-for _function in (probe, correct, stepped_waves, _drifted, bent):
+for _function in (probe, correct, probes, _drifted, bent):
     register_jitable(_function)
 
 
@@ -158,7 +158,7 @@ def advance(
             vectors[COSINE, i] = cosine * vectors[TURN_COSINE, i] - sine * vectors[TURN_SINE, i]
             wave, weight = sine if step > law.wait else 0.0, sine
             if rough is not None and law.stepped:
-                wave, weight = stepped_waves(step, law.period, law.max_delay, i + 1)
+                wave, weight = probes(i + 1, law.max_delay, law.period, step)
             point = probe(vectors[ERROR, i], g, vectors[AMPLITUDE, i], wave)
             if rough is not None:
                 point = min(max(point, vectors[LEAST_INPUT, i]), vectors[MOST_INPUT, i])

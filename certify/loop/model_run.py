@@ -19,7 +19,7 @@ from ..problems.units import place
 from .bowl import region_radius
 from .controller import Controller, CoverWarning
 from .model import Model
-from .settings import Array, Settings
+from .settings import Array, Box, Settings
 from .stepper import Opponent, Stretch
 
 _STRETCH = 1024  # steps between two reports
@@ -32,11 +32,15 @@ class Landscape:
     """A model as a cost over the inputs in scales, about its optimum, which a local search finds."""
 
     def __init__(self, model: Model, problem: Problem, settings: Settings, start: Array | None) -> None:
-        self.model, self.problem, self._box = model, problem, settings.box
+        self.model, self.problem, self._box = (
+            model,
+            problem,
+            None if settings.box is None else np.array(settings.box),
+        )
         self.units, self._sign = np.array(scales(problem), float), cost_sign(problem)
         if start is None and settings.box is None:
             raise InputError("missing: theta0, the input at which to start on the model")
-        near = settings.box.mean(0) if start is None and settings.box is not None else start
+        near = np.mean(settings.box, axis=0) if start is None and settings.box is not None else start
         assert near is not None
         self.optimum = self._search(near, settings.inner_box)
         away = self.units * 0.99 * float(problem.sigma0) / math.sqrt(problem.dimension)
@@ -49,11 +53,11 @@ class Landscape:
         """At an input, in the plant's units. No input outside the limits is ever tried."""
         return self._sign * self.model.value(self._inside(theta))
 
-    def _search(self, near: Array, box: Array | None) -> Array:
+    def _search(self, near: Array, box: Box | None) -> Array:
         from scipy.optimize import minimize
 
         size = self.units * float(self.problem.sigma0)
-        limits = near + np.outer([-1e3, 1e3], size) if box is None else box
+        limits = near + np.outer([-1e3, 1e3], size) if box is None else np.array(box)
         near, unit = np.clip(near, *limits), float(self.problem.hessian[1] * self.problem.sigma0**2)
         level, bounds = self.cost(near), ((limits - near) / size).T
         found = minimize(

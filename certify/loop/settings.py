@@ -14,6 +14,7 @@ from ..problems.problem import Problem, cost_sign, dither_square, law, scales
 from .gains import Gains
 
 Array = NDArray[np.float64]
+Box = tuple[Array, Array]
 
 FAR = 1e300  # stands for a bound that there is not
 LEAST_ALPHA = 1e-100  # keeps α² clear of underflow when θ* and Q* are both zero
@@ -36,8 +37,8 @@ class Settings:
     scales: Array
     amplitudes: Array
     demodulation: Array
-    box: Array | None  # two rows, for the input
-    inner_box: Array | None  # and for the estimate
+    box: Box | None  # for the input
+    inner_box: Box | None  # and for the estimate
     # For the floor at which a fading dither is held
     fades: bool
     weakest: float
@@ -66,8 +67,8 @@ class Settings:
             scales=units,
             amplitudes=amplitudes * units,
             demodulation=2 / amplitudes * units,
-            box=box,
-            inner_box=None if box is None else box + np.array([margin, -margin]),
+            box=None if box is None else (box[0], box[1]),
+            inner_box=None if box is None else (box[0] + margin, box[1] - margin),
             fades=own.fades,
             weakest=weakest,
             stiffest=float(problem.hessian[1]),

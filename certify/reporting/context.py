@@ -23,13 +23,12 @@ from ..problems.values import MAX_DELAY
 from ..proving.methods import candidates, check, largest
 from ..theorems.catalog import THEOREMS
 from ..theorems.result import Result
-from .run import picture
+from .run import MANY_INPUTS, picture
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _NO_REGION = dict.fromkeys(("sigma1", "lower", "upper"))
-MANY_INPUTS = 20  # with more, a report solves no other problem than its own
 SOLVES = 70  # about as many as one report makes
 
 

@@ -26,10 +26,10 @@ from ..theorems.result import Result
 from ..theorems.verdicts import replay
 from ..version import __version__
 from . import front
-from .context import MANY_INPUTS, SOLVES, Neighbours, margin_blocks, plot_blocks
+from .context import SOLVES, Neighbours, margin_blocks, plot_blocks
 from .proof import proof_blocks
 from .render import render
-from .run import run_blocks
+from .run import MANY_INPUTS, run_blocks
 
 if TYPE_CHECKING:
     from ..loop.model import ModelSource

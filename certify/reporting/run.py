@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 
     from ..loop.model import ModelSource
 
+MANY_INPUTS = 20  # with more, a report runs less, and solves no other problem than its own
 _WORK = 2 * 10**9  # multiplications: a second or two of the compiled loop
 _MOST_STEPS = 10**8
 _MODEL_STEPS = 200_000
@@ -44,7 +45,7 @@ def run_blocks(result: Result, model: ModelSource | None, theta0: Any) -> Iterat
     affordable = min(
         _WORK // (problem.dimension**2 + 20), 4 * 10**6 if problem.max_delay > 10**6 else _MOST_STEPS
     )
-    affordable = affordable if model is None else _MODEL_STEPS
+    affordable = _MODEL_STEPS if model else affordable // (10 if problem.dimension > MANY_INPUTS else 1)
     try:
         run = simulate(
             certificate or problem,

@@ -28,6 +28,7 @@ _TIME_UNITS = {
     r"h|hrs?|hours?": Fraction(3600),
     r"days?": Fraction(86400),
 }
+IN_STEPS = r"\b(steps?|samples?|ticks?|cycles?|periods?)\b"
 
 Column = NDArray[np.float64]
 

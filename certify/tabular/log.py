@@ -28,8 +28,9 @@ class Log:
     """Rows with no gap. `lines` has each row's line in the file."""
 
     values: NDArray[np.float64]  # a column for each name that was asked for
-    times: NDArray[np.float64] | None  # in seconds, or in steps if `timed` is false
-    timed: bool
+    times: NDArray[np.float64] | None
+    timed: bool  # the times are known to be in seconds
+    counted: bool = False  # or known to be in steps
     labels: tuple[str, ...]
     lines: NDArray[np.int64]
     gaps: NDArray[np.int64]  # the lines that were left out
@@ -101,6 +102,7 @@ def read_log(path: FilePath, names: Sequence[str], time: str | None, decimal: st
         values=values[whole, : len(names)],
         times=None if time is None else values[whole, -1],
         timed=stamped or unit is not None,
+        counted=time is not None and bool(re.search(cells.IN_STEPS, labels[-1].lower())),
         labels=tuple(labels[: len(names)]),
         lines=numbered[whole],
         gaps=numbered[~whole],

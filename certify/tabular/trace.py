@@ -28,7 +28,6 @@ _STEP = (
     r")?(step|seq|sequence|sample|packet|tick|count|counter)( ?(no|nr|num|number|id|index))?"
 )
 _TIME = r"t|time|timestamp|time stamp|date ?time|when"
-_IN_STEPS = r"\b(steps?|samples?|ticks?|cycles?|periods?)\b"
 _STEPS = Fraction(0)  # as a unit
 
 
@@ -88,7 +87,7 @@ def _unit_in_name(name: str) -> Fraction | None:
     words = _words(re.sub(r"\d[\d.,]* ?[^\W\d]+", "", name))  # "at 2 ms" is no unit
     if unit := cells.unit_of_time(words):
         return unit
-    if re.search(_IN_STEPS, words):
+    if re.search(cells.IN_STEPS, words):
         return _STEPS
     if (bracket := re.search(r"[\[(]([^][()]*)[])]", name)) and bracket[1].strip() not in ("", "-", "j"):
         raise InputError(
@@ -128,7 +127,7 @@ def _delays(table: Table, sample_time: Fraction | None) -> Iterator[int]:
     @functools.lru_cache(maxsize=2**16)
     def convert(cell: str, mark: str) -> int:
         number, own = re.fullmatch(r"(.*?)((?<=[\d.]) ?[^\W\d][^\d]*)?", cell, re.S).groups("")  # type: ignore[union-attr]
-        size = cells.seconds_in(own) or (_STEPS if re.search(_IN_STEPS, own) else None)
+        size = cells.seconds_in(own) or (_STEPS if re.search(cells.IN_STEPS, own) else None)
         if not cell:
             raise InputError("the delay is missing")
         if None not in (size, unit) and size != unit:
@@ -160,7 +159,7 @@ def _delays(table: Table, sample_time: Fraction | None) -> Iterator[int]:
 
 
 def _is_unit(cell: str) -> bool:
-    return bool(cells.seconds_in(cell) or re.search(_IN_STEPS, cell.lower()))
+    return bool(cells.seconds_in(cell) or re.search(cells.IN_STEPS, cell.lower()))
 
 
 def _next_step(cell: str, expected: int | None) -> int | None:

@@ -157,3 +157,13 @@ def test_the_file_records_its_source_and_the_report_shows_it(tmp_path):
         word in (tmp_path / "fit.svg").read_text()
         for word in ("data", "fit", "region", "hessian", "residual")
     )
+
+
+def test_a_time_in_an_unnamed_unit_is_not_guessed(tmp_path):
+    pd.DataFrame(sweep() | {"t": np.arange(300)}).to_csv(log := tmp_path / "sweep.csv", index=False)
+    with pytest.raises(certify.InputError, match="time column is ambiguous"):
+        fit(log, time="t", sample_time=0.001)
+    drifts = {
+        fit(log, time=name, sample_time=0.001).problem["value_drift"] for name in ("t [ms]", "t [steps]")
+    }
+    assert drifts == {fit(log, time="t").problem["value_drift"]}

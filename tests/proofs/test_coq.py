@@ -17,6 +17,7 @@ from certify.exporting.coq_claim import claim_text, problem_text
 from certify.exporting.coq_run import CoqAnswer, check_in_coq, library_folder
 from certify.problems.problem import cost_sign, scales
 from certify.proving.checking import examine
+from support.tools import program
 
 pytestmark = pytest.mark.coq
 
@@ -27,9 +28,7 @@ ACCEPTED = CoqAnswer(verdict="accepted", reason="")
 @pytest.fixture(autouse=True)
 def coq(tmp_path_factory, monkeypatch):
     """Skip without Coq, unless that is forbidden. All tests and workers share one cache of their own."""
-    if shutil.which("coqc") is None:
-        stop = pytest.fail if os.environ.get("ES_CERTIFY_NO_SKIPS") == "1" else pytest.skip
-        stop("coqc is not installed (Debian: coq libcoq-coquelicot libcoq-interval)")
+    program("coqc")
     base = tmp_path_factory.getbasetemp()
     shared = base.parent if "PYTEST_XDIST_WORKER" in os.environ else base
     monkeypatch.setenv("XDG_CACHE_HOME", str(shared / "cache"))

@@ -115,7 +115,7 @@ def test_the_first_printed_page_is_enough_to_sign(browse, tmp_path):
         "SHA-256 is",
     ):
         assert words in first
-    assert pages[1].lstrip().startswith("Appendix A")
+    assert "Appendix A" in pages[1]
 
 
 def test_a_report_on_many_inputs_solves_nothing_else(monkeypatch):

@@ -71,7 +71,13 @@ def test_each_formula_evaluates_to_its_enclosure(method, algorithm, max_delay):
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_every_formula_of_a_real_plant_can_be_typeset(kind):
-    keys = KINDS[kind] | {"third_derivative": 1, "noise": 0.001, "value_drift": 1e-8, "slope_drift": 1e-10}
+    keys = KINDS[kind] | {
+        "third_derivative": 1,
+        "noise": 0.001,
+        "value_drift": 1e-8,
+        "slope_drift": 1e-10,
+        "sigma0": 1,
+    }
     result = certify.solve(keys, alpha_min=0.5 if kind == "unbiased" else None)
     tex = Typesetter(THEOREMS[result.method].words)
     result._argument(tex, tex)
