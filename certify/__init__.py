@@ -1,4 +1,4 @@
-"""Verified step-size bounds for extremum seeking under unknown time-varying delays.
+"""Verified bounds for extremum seeking under unknown time-varying delays, noise and drift.
 
 The names in `__all__` are the public API. Submodules are internal. Each name is imported on
 first use, so that a proof does not wait for numba or matplotlib.

@@ -2,6 +2,7 @@
 
 import re
 import shlex
+import shutil
 from fractions import Fraction
 from pathlib import Path
 
@@ -9,7 +10,7 @@ import pytest
 from click.testing import CliRunner
 
 import certify
-from certify.arithmetic.exact import round_down, round_up
+from certify.arithmetic.exact import round_down, round_up, text_up
 from certify.problems.file import KEYS
 from certify_cli.main import COMMANDS, commands
 from support.problems import example, solved
@@ -44,9 +45,10 @@ def assert_shows(output, shown):
 
 
 @pytest.mark.filterwarnings("error::UserWarning")
-@pytest.mark.parametrize("page", ["walkthrough", "commands", "python", "running"])
+@pytest.mark.parametrize("page", ["walkthrough", "commands", "python", "controller", "simulating", "fitting"])
 def test_the_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    shutil.copytree(ROOT / "examples", "examples")
     blocks, names = re.findall(r"(?ms)^```(\w+)\n(.*?)^```", read(f"docs/{page}.md")), {}
     assert blocks
     for language, text in blocks:
@@ -77,7 +79,7 @@ def test_the_headline_figures_are_current_and_rounded_safely():
     headline, full = (
         [
             line.strip("| ").split(" | ")
-            for line in re.findall(r"(?m)^\| (?:unbiased|classical) .*", read(page))
+            for line in re.findall(r"(?m)^\| (?:unbiased|classical) \| \d.*", read(page))
         ]
         for page in ("README.md", "docs/benchmarks.md")
     )
@@ -97,5 +99,11 @@ def test_the_example_file_is_the_one_that_init_writes(tmp_path):
 def test_every_key_command_and_public_name_is_documented():
     assert [key for key in KEYS if f"| `{key}` |" not in read("docs/problem-file.md")] == []
     assert [name for name in COMMANDS if f"certify {name}" not in read("docs/commands.md")] == []
-    manual = read("docs/python.md") + read("docs/running.md")
+    manual = read("docs/python.md") + read("docs/controller.md")
     assert [name for name in certify.__all__ if f"`{name}" not in manual] == ["__version__"]
+
+
+def test_the_readme_states_the_modules_certificate():
+    result = certify.tune(ROOT / "examples" / "pv-module.toml").result
+    assert f"within 0.3 V of the peak after **{result.steps_to_tolerance} steps**" in read("README.md")
+    assert f"settle within {text_up(result.ultimate_bound, 3)} V" in read("README.md")

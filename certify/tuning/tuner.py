@@ -153,7 +153,7 @@ def _refusal(before: Result | None, binding: tuple[str, ...], reason: str) -> Tu
 
 def _why_not(request: Request, before: Result | None, explain: bool) -> Tuning:
     base = request.base
-    binding = in_the_way(request) if explain else ()
+    binding = lifted = in_the_way(request) if explain else ()
     reason = "no design was found"
     if binding:
         reason += f"; one is if you loosen or free {' or '.join(binding)}"
@@ -169,11 +169,12 @@ def _why_not(request: Request, before: Result | None, explain: bool) -> Tuning:
     if nearest is None or nearest.ultimate_bound is None or nearest.ultimate_bound < (base.tolerance or 0):
         return _refusal(before, binding, reason)
     blame, reachable = _blame(nearest), round_up(nearest.ultimate_bound, 4)
+    limits_met = [key for key in lifted if key != "tolerance"]
     shares = ", ".join(f"{cause} {share:.0%}" for cause, share in blame.items())
     reason = (
         f"the tolerance is out of reach: the smallest ball found is {distance(reachable, base, text_up)}"
         + (f", and {next(iter(blame))} is most to blame ({shares})" if blame else "")
-        + (f". Loosen or free {' or '.join(binding)}" if binding else "")
+        + (f". It is in reach if you loosen or free {' or '.join(limits_met)}" if limits_met else "")
     )
     return dataclasses.replace(_refusal(before, binding, reason), reachable=reachable, blame=blame)
 

@@ -14,7 +14,8 @@ from typing import TYPE_CHECKING, Any
 import click
 
 import certify
-from certify.arithmetic.exact import text_down, text_up
+from certify.arithmetic.exact import text_down, text_up, to_text
+from certify.certificates.certificate import UP_TO
 from certify.errors import InputError
 from certify.problems.syntax import unique_keys
 from certify.proving import wording
@@ -109,7 +110,7 @@ def _cells(row: SweepRow) -> list[str]:
         return [*point, f"{row.verdict}: {row.reason}"]
     return [
         *point,
-        text_down(row.epsilon),
+        text_down(row.epsilon) if row.scope == UP_TO else to_text(row.epsilon),
         text_up(row.sigma),
         text_up(row.steps_per_efold) if row.ultimate_bound is None else "-",  # a ball has no rate
         str(row.method),
