@@ -10,9 +10,7 @@ from typing import Any
 from ..arithmetic.exact import to_text
 from ..certificates.certificate import UP_TO, Certificate
 from ..problems.problem import Problem, cost_sign, scales
-
-# For each method, the module that proves its theorem and the one that checks its conditions.
-_MODULES = {"descent": ("Descent", "DescentCheck"), "energy": ("Energy", "EnergyCheck")}
+from ..theorems.catalog import THEOREMS
 
 _CLAIM = """\
 (** The claims of an es-certify certificate. Model.v defines [certified] and each field below.
@@ -51,12 +49,12 @@ Definition the_ladder := EnergyStatement.Build_ladder [
 
 def claim_text(certificate: Certificate) -> str | None:
     """The text of claim.v, whether its claims are true or not. None if Coq does not cover the method."""
-    if certificate.method not in _MODULES:
+    if (proof := THEOREMS[certificate.method].coq) is None:
         return None
-    proof, checker = _MODULES[certificate.method]
+    checker, keys = f"{proof}Check", certificate.to_dict()
     theorem, witnesses = f"{proof}.{certificate.method}_theorem the_problem the_claims", ""
-    if certificate.method == "energy":
-        theorem, witnesses = f"{theorem} the_ladder", _ladder(certificate.to_dict())
+    if "ladder" in keys:
+        theorem, witnesses = f"{theorem} the_ladder", _ladder(keys)
     return _CLAIM.format(
         problem=problem_text(certificate.problem),
         claims=_claims(certificate),

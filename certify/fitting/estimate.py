@@ -16,12 +16,14 @@ from .surface import Array, Surface, ball_points
 
 ERRORS = 3.5  # standard errors, on every derivative and on the optimum's place
 CURVATURE_MARGIN = 0.1  # and then this share, for what a polynomial misses
-THIRD_MARGIN = 0.3
+THIRD_MARGIN = 0.5
+REGION_MARGIN = 0.02
 NOISE_MARGIN = 0.2
 DRIFT_MARGIN = 0.3
 MARGINS = (
     f"{ERRORS:g} standard errors, and then {CURVATURE_MARGIN:.0%} on hessian, {THIRD_MARGIN:.0%} on "
-    f"third_derivative and {DRIFT_MARGIN:.0%} on drift; at least {NOISE_MARGIN:.0%} on the largest "
+    f"third_derivative, {REGION_MARGIN:.0%} on sigma1 and {DRIFT_MARGIN:.0%} on drift; at least "
+    f"{NOISE_MARGIN:.0%} on the largest "
     f"residual for noise"
 )
 
@@ -116,7 +118,8 @@ def estimate(
         keys["value_drift"], keys["slope_drift"] = (above(x * (1 + DRIFT_MARGIN) / steps) for x in rates)
     if not region.round:
         return keys | {"sigma0": above(math.hypot(*(region.upper - region.lower) / scales))}
-    radius = (np.minimum(optimum - region.lower, region.upper - optimum) / scales).min() - doubt
+    radius = (np.minimum(optimum - region.lower, region.upper - optimum) / scales).min()
+    radius = radius * (1 - REGION_MARGIN) - doubt
     return keys | {"sigma1": below(radius), "sigma0": below(radius / 2)} if radius > 0 else None
 
 

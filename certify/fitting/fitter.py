@@ -1,38 +1,34 @@
-"""`fit`: read the request, look at the rows, choose the region, and say where each figure came from."""
+"""`fit`: read the request, gather the rows, and have a region chosen for them."""
 
 from __future__ import annotations
 
 import dataclasses
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 from ..arithmetic.exact import Number, in_seconds, round_nearest, to_integer, to_text
 from ..common.files import FilePath
 from ..errors import InputError
 from ..loop.model import Model, ModelSource
 from ..problems.names import Label, label, labels
-from ..problems.provenance import ESTIMATED, figure
 from ..problems.values import MAX_DELAY, choice, not_negative, positive, text, vector
 from ..tabular.log import Log, digest
 from ..tabular.trace import read_trace
 from . import survey
-from .choice import Candidate, Setting, audit, ball, best_region, given_region
-from .estimate import MARGINS, Region, above
+from .account import account
+from .choice import Setting
 from .outcome import Fit
+from .siting import Box, choose
 from .sources import from_model, from_table
-from .surface import Array, Rows
+from .surface import Rows
 
 MAX_INPUTS = 12
 _JUDGED_ROWS = 40_000  # candidates are compared on no more than these
 _UNLIKELY = 300  # steps between rows, or rows in a step: a wrong unit of time gives a thousand or more
-_LISTED = 20  # lines in a sentence
-
-Box = tuple[Array, Array]
 
 
 def fit(
@@ -106,15 +102,14 @@ def fit(
     survey.refuse_poor(rows, terms)
     if steps and not survey.tells_drift(rows):
         notes.append(
-            "no drift is estimated: the inputs moved with the time, so drift cannot be told from the "
-            "map. Come "
-            "back to the same inputs several times"
+            "no drift is estimated: the inputs moved with the time, so drift cannot be told from the map. "
+            "Come back to the same inputs several times"
         )
         steps = 0
     setting = Setting(
         rows=rows.thinned(_JUDGED_ROWS), keys=keys, steps=steps, exact=function is not None, meter=meter
     )
-    chosen = _choose(setting, terms, None if function else box, notes)
+    chosen = choose(setting, terms, None if function else box, notes)
     if function is not None and box is not None:  # look again, more closely
         width = chosen.region.upper - chosen.region.lower
         close = (
@@ -123,11 +118,11 @@ def fit(
         )
         log = from_model(function, names, [box, close])
         every = rows = _rows(log, terms)
-        chosen = _choose(setting := dataclasses.replace(setting, rows=rows), terms, None, [])
+        chosen = choose(setting := dataclasses.replace(setting, rows=rows), terms, None, [])
         if not meter:
             notes.append("noise is only the fit's own error, as a model has no meter; add yours with --noise")
     wild = np.setdiff1d(every.lines, survey.tame(every).lines) if function is None else every.lines[:0]
-    return _finish(setting, chosen, rows, log, wild, origin, notes)
+    return account(setting, chosen, rows, log, wild, origin, notes)
 
 
 def _box(lower: object, upper: object) -> Box | None:
@@ -160,18 +155,18 @@ def _steps(log: Log, period: Fraction | None, notes: list[str]) -> tuple[float, 
     if period is not None:
         if not log.timed and not 1 / _UNLIKELY < stride / period < _UNLIKELY:
             raise InputError(
-                f"the time column is ambiguous: it names no unit, and as seconds its rows are "
-                f"{stride / period:.3g} "
-                "steps apart. Give its unit with its name, as in --time 't [ms]' or 't [steps]'"
+                "the time column is ambiguous: it names no unit, and as seconds its rows are "
+                f"{stride / period:.3g} steps apart. Give its unit with its name, as in --time 't [ms]' or "
+                "'t [steps]'"
             )
         if not log.timed:
             notes.append("the time column names no unit, so it is taken to be in seconds")
         return span / float(period), period
     period = round_nearest(Fraction(stride), 4) if log.timed else None
     notes.append(
-        f"the drift is per step, and a step is taken to be one "
-        f"row{f' ({to_text(period)} s)' if period else ''}; "
-        "if the controller runs at another rate, give --sample-time"
+        "the drift is per step, and a step is taken to be one "
+        f"row{f' ({to_text(period)} s)' if period else ''}; if the controller runs at another rate, give "
+        "--sample-time"
     )
     return span / stride, period
 
@@ -196,149 +191,3 @@ def _max_delay(
         origin["max_delay"] = str(longest)
         notes.append(f"max_delay = {longest} is the longest of {len(trace):,} logged delays, with no margin")
     return longest if stated is None else stated
-
-
-def _choose(setting: Setting, terms: survey.Terms, box: Box | None, notes: list[str]) -> Candidate:
-    with threadpool_limits(1):  # the matrices are small, and on a busy machine threads only wait
-        return _best_candidate(setting, terms, box, notes)
-
-
-def _best_candidate(setting: Setting, terms: survey.Terms, box: Box | None, notes: list[str]) -> Candidate:
-    rows, drifts = setting.rows, setting.steps > 0
-    best, *others = survey.optima(rows, drifts=drifts)
-    limits, peaks = (rows.x.min(0), rows.x.max(0)), ""
-    if others:
-        places = " and at ".join(map(terms.point, (best, *others[:3])))
-        peaks = f"the map has {'two' if len(others) == 1 else 'several'} {terms.extremum}s: at {places}"
-        notes.append(
-            f"{peaks}. The problem is about the first, which is the best, and a loop that starts near "
-            f"another "
-            "stays there. To certify that one, give lower and upper around it"
-        )
-        for other in others:  # keep to this side of the way to it
-            axis = int(np.argmax(abs(other - best) / (limits[1] - limits[0])))
-            limits[int(other[axis] > best[axis])][axis] = (other[axis] + best[axis]) / 2
-        rows = rows[((limits[0] <= rows.x) & (rows.x <= limits[1])).all(axis=1)]
-    context = f". Also, {peaks}" if peaks else ""
-    if len(rows) < survey.least_rows(len(best)):
-        raise InputError(
-            f"{survey.too_few(len(rows), len(best), f' near the best {terms.extremum}')}{context}"
-        )
-    found = survey.centre_and_scales(rows, best, drifts=drifts)
-    if found is None or not ((limits[0] < found[0]) & (found[0] < limits[1])).all():
-        raise InputError(
-            _at_the_edge(setting.rows, terms, best if found is None else found[0], limits, context)
-        )
-    if box is None:
-        chosen = best_region(setting, *found, limits)
-    else:
-        short = (limits[0] - box[0] > 0.1 * (box[1] - box[0])) | (
-            box[1] - limits[1] > 0.1 * (box[1] - box[0])
-        )
-        if short.any() and not others:
-            name = terms.inputs[int(np.argmax(short))].name
-            raise InputError(
-                f"the rows do not fill the box in {name}. Record rows out to lower and upper, or narrow them"
-            )
-        chosen = given_region(setting, Region(lower=box[0], upper=box[1], scales=found[1], round=False))
-    if chosen is None:
-        where = "near its optimum" if box is None else "throughout lower to upper"
-        raise InputError(
-            f"the rows do not show that the map is {'concave' if terms.sign < 0 else 'convex'} {where}, at "
-            f"{terms.point(found[0])}: there are too few rows there for their noise, or the map is "
-            f"flat or bends the "
-            f"other way. Record more rows on both sides of that "
-            f"point{', or leave out lower and upper' * bool(box)}" + context
-        )
-    return chosen
-
-
-def _at_the_edge(rows: Rows, terms: survey.Terms, point: Array, limits: Box, context: str) -> str:
-    place = (point - limits[0]) / (limits[1] - limits[0])
-    axis = int(np.argmax(abs(place - 0.5)))
-    if abs(place[axis] - 0.5) < 0.35:
-        return (
-            f"the rows show no {terms.extremum} that stands clear of their noise. Move the inputs "
-            f"further, or "
-            f"record more rows{context}"
-        )
-    flipped = dataclasses.replace(rows, cost=-rows.cost)
-    other = survey.centre_and_scales(flipped, survey.optima(flipped, drifts=False)[0], drifts=False)
-    wrong_goal = other is not None and ((rows.x.min(0) < other[0]) & (other[0] < rows.x.max(0))).all()
-    return (
-        f"the optimum is at the edge of the data, or beyond it: the best rows are near "
-        f"{terms.point(np.clip(point, *limits))}. "
-        f"Record rows with {terms.inputs[axis].name} {'above' if place[axis] > 0.5 else 'below'} that"
-        + (
-            f". Or did you mean --goal {'minimize' if terms.sign < 0 else 'maximize'}?"
-            if wrong_goal
-            else context
-        )
-    )
-
-
-def _finish(
-    setting: Setting,
-    chosen: Candidate,
-    rows: Rows,
-    log: Log,
-    wild: Any,
-    origin: dict[str, str],
-    notes: list[str],
-) -> Fit:
-    checked = audit(setting, chosen, rows)
-    keys = {
-        **setting.keys,
-        **chosen.keys,
-        "noise": above(max(checked.noise, float(chosen.keys["noise"]) * (1 - 1e-9))),
-    }
-    outliers = np.union1d(wild, checked.rows.lines[checked.outliers]).tolist()
-    kind = "point" if setting.exact else "line"
-    if len(log.gaps):
-        notes.append(f"rows with a gap were left out: {_listed(log.gaps.tolist(), kind)}")
-    if outliers:
-        notes.append(
-            f"rows were dropped as outliers, and noise does not cover them: {_listed(outliers, kind)}"
-        )
-    if checked.missed:
-        notes.append(
-            f"{checked.missed} of {checked.held_out:,} rows held out broke the noise bound of the "
-            f"others. It now "
-            "covers them, but the noise may have no firm bound: record more rows"
-        )
-    if not checked.held_out:
-        notes.append(
-            "there are too few rows to hold any out, so nothing has tested these figures: record more"
-        )
-    if not ball(setting, keys) < float(keys["sigma0"]):
-        notes.append(
-            "with this much noise or drift for its curvature, no loop is proved to come nearer than "
-            "it starts. "
-            "Record rows further from the optimum, or average the meter"
-        )
-    drift = f", with drift between {chosen.fit.basis.knots} times" if setting.steps else ""
-    read, degree = len(log.lines) + len(log.gaps), chosen.fit.basis.degree
-    origin |= {
-        "rows": f"{read:,} read, {len(log.gaps):,} with gaps, {len(checked.rows):,} in the region",
-        "outliers": _listed(outliers, kind) if outliers else "none",
-        "method": f"a convex polynomial of degree {degree}, fitted to {len(chosen.used):,} rows{drift}",
-        "margins": MARGINS,
-        "held_out": f"{checked.missed} of {checked.held_out:,} rows broke the noise bound of the others",
-    }
-    origin |= {key: figure(keys[key]) for key in ESTIMATED if key in keys and key != "max_delay"}
-    sign = -1 if keys["goal"] == "maximize" else 1
-    return Fit(
-        problem=keys | {"provenance": origin},
-        optimum=tuple(chosen.optimum.tolist()),
-        value=sign * float(chosen.fit.value(chosen.optimum[None])[0]),
-        outliers=tuple(outliers),
-        warnings=tuple(notes),
-        _chosen=chosen,
-        _audit=checked,
-        _rows=setting.rows,
-    )
-
-
-def _listed(lines: Sequence[int], kind: str) -> str:
-    more = f" and {len(lines) - _LISTED:,} more" if len(lines) > _LISTED else ""
-    return f"{kind}{'s' * (len(lines) > 1)} {', '.join(map(str, lines[:_LISTED]))}{more}"

@@ -70,9 +70,8 @@ def refuse_poor(rows: Rows, terms: Terms) -> None:
         if (levels := len(np.unique(column))) < 4:
             moved = "never moved" if levels == 1 else f"took only {levels} values"
             raise InputError(
-                f"the input {name} {moved}, so the log cannot show how the map bends along it. Step "
-                f"it through "
-                "at least five values, on both sides of the optimum"
+                f"the input {name} {moved}, so the log cannot show how the map bends along it. Step it "
+                "through at least five values, on both sides of the optimum"
             )
     if np.ptp(rows.cost) == 0:
         raise InputError("the output never moved. Check the meter, or move the inputs further")

@@ -145,9 +145,8 @@ class Bowl:
         rounding = 1e-15 * problem.dimension * most
         if low < least - min(rounding, 1e-6 * least) or high > most + rounding:
             yield (
-                f"the eigenvalues of the plant's {'−H' if problem.goal == 'maximize' else 'Hessian'} "
-                f"run from "
-                f"{low:.6g} to {high:.6g}, outside hessian = [{least:g}, {most:g}]"
+                f"the eigenvalues of the plant's {'−H' if problem.goal == 'maximize' else 'Hessian'} run "
+                f"from {low:.6g} to {high:.6g}, outside hessian = [{least:g}, {most:g}]"
             )
         if problem.map == "quadratic" and len(self.bends):
             yield 'the plant has bends, but the map is "quadratic"'

@@ -83,9 +83,8 @@ class Controller:
             )
         if certificate is not None and certificate.scope == AT and step != certificate.epsilon:
             raise InputError(
-                f"the certificate is for epsilon = {to_text(certificate.epsilon)} alone, and not for "
-                f"a smaller "
-                "one; check the problem at that epsilon"
+                f"the certificate is for epsilon = {to_text(certificate.epsilon)} alone, and not for a "
+                "smaller one; check the problem at that epsilon"
             )
         problem = source.problem if isinstance(source, Certificate) else source
         self._problem = dataclasses.replace(problem, epsilon=step, simulation=None)
@@ -281,9 +280,8 @@ class Controller:
         eta = state.eta + rise
         if limits is None and not (abs(push) / settings.weakest < _LARGEST and math.isfinite(eta)):
             raise InputError(
-                f"the measurement {settings.sign * (cost or 0):.3g} would overflow the controller: "
-                f"the sensor is "
-                "faulty, or the loop has diverged and needs a smaller epsilon"
+                f"the measurement {settings.sign * (cost or 0):.3g} would overflow the controller: the "
+                "sensor is faulty, or the loop has diverged and needs a smaller epsilon"
             )
         # A certified ε can make an update far smaller than the last digit of θ̂ or η, so each sum carries what
         # it has rounded off (Kahan's method). Between two moves of the stepped loop, the carry holds all.

@@ -113,9 +113,8 @@ class Landscape:
         problem = self.problem
         if (first := math.hypot(*(self.start - self.optimum) / self.units)) > problem.sigma0 * (1 + 1e-6):
             yield (
-                f"the start is {first:.4g} from the model's optimum, at "
-                f"{place(self.optimum, problem)}, which "
-                f"is more than sigma0 = {to_text(problem.sigma0)}"
+                f"the start is {first:.4g} from the model's optimum, at {place(self.optimum, problem)}, "
+                f"which is more than sigma0 = {to_text(problem.sigma0)}"
             )
         level = self._sign * self.cost(self.optimum)
         if problem.delta_q is not None and abs(level - problem.q0) > problem.delta_q + 1e-9 * (
@@ -156,9 +155,8 @@ class Landscape:
         ):
             if wrong:
                 yield (
-                    f"the model's curvature is {value:.4g} at {place(points[index], problem)}, "
-                    f"outside hessian = "
-                    f"[{least:g}, {most:g}]"
+                    f"the model's curvature is {value:.4g} at {place(points[index], problem)}, outside "
+                    f"hessian = [{least:g}, {most:g}]"
                 )
         if problem.map == "quadratic" and (change := np.ptp(here, axis=0).max()) > _SLACK * least + rounding:
             yield f'the model is not quadratic, as its Hessian changes by {change:.3g}; use map = "smooth"'
@@ -170,8 +168,8 @@ class Landscape:
             if third.max() > problem.third_derivative * (1 + _SLACK):
                 yield (
                     f"the model's third derivative is {third.max():.4g} at "
-                    f"{place(points[third.argmax()], problem)}, "
-                    f"more than third_derivative = {to_text(problem.third_derivative)}"
+                    f"{place(points[third.argmax()], problem)}, more than third_derivative = "
+                    f"{to_text(problem.third_derivative)}"
                 )
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ..arithmetic.exact import root_up, text_down, text_up, to_text
 from ..arithmetic.ledger import Condition, end_text
@@ -37,10 +37,10 @@ def theorem_name(method: str, problem: Problem) -> str:
     return THEOREMS[method].words.name(problem)
 
 
-def steps(count: Fraction | int, problem: Problem | None) -> str:
+def steps(count: Fraction | int, problem: Problem) -> str:
     """A number of steps, rounded up, with its time if the problem has a `sample_time`."""
     text = f"{math.ceil(count):,} steps" if count < 10**7 else f"{text_up(Fraction(count))} steps"
-    return text + (duration(count, problem) if problem else "")
+    return text + duration(count, problem)
 
 
 def duration(count: Fraction | int, problem: Problem, rounded: Rounding | None = None) -> str:
@@ -83,9 +83,9 @@ def assumptions(problem: Problem) -> list[Assumption]:
         Assumption(
             ("hessian", "map", "third_derivative", "sigma1"),
             f"{Label.of(problem.output).name if problem.output else 'the map'} is {shape} "
-            f"{region or 'everywhere'}, "
-            f"with the eigenvalues of {'−H' if problem.goal == 'maximize' else 'H'} in "
-            f"[{to_text(problem.hessian[0])}, {to_text(problem.hessian[1])}]"
+            f"{region or 'everywhere'}, with the eigenvalues of "
+            f"{'−H' if problem.goal == 'maximize' else 'H'} in [{to_text(problem.hessian[0])}, "
+            f"{to_text(problem.hessian[1])}]"
             + ("" if third is None else f" and a third derivative of at most {to_text(third)}"),
         ),
         Assumption(("sigma0",), f"the start is within {distance(problem.sigma0, problem)} of θ*"),
@@ -106,8 +106,7 @@ def assumptions(problem: Problem) -> list[Assumption]:
     noise = f"is off by at most {level(problem.noise, problem)}" if problem.noise else "has no noise"
     drift = (
         f"in a step the map's value changes by at most {level(problem.value_drift, problem)}, and its "
-        f"gradient "
-        f"by at most {to_text(problem.slope_drift)}; the optimum does not jump"
+        f"gradient by at most {to_text(problem.slope_drift)}; the optimum does not jump"
     )
     return [
         *found,
@@ -170,16 +169,13 @@ def figures(certificate: Certificate) -> list[tuple[str, str]]:
     return rows
 
 
-def in_brief(claims: Any, problem: Problem | None = None) -> str:
-    """The claims of a result or of a sweep's row, in a few words. With no problem, distances have no unit."""
-
-    def far(value: Fraction) -> str:
-        return text_up(value) if problem is None else distance(value, problem, text_up)
-
-    parts = [f"settles within {far(claims.ultimate_bound)}" if claims.ultimate_bound else "converges to zero"]
-    if claims.steps_to_tolerance is not None:
-        parts.append(f"{steps(claims.steps_to_tolerance, problem)} to the tolerance")
-    return "; ".join([*parts, *["for this epsilon alone"] * (claims.scope != UP_TO)])
+def in_brief(result: Result) -> str:
+    """The claims of a proved result, in a few words."""
+    problem, ball = result.problem, result.ultimate_bound
+    parts = [f"settles within {distance(ball, problem, text_up)}" if ball else "converges to zero"]
+    if result.steps_to_tolerance is not None:
+        parts.append(f"{steps(result.steps_to_tolerance, problem)} to the tolerance")
+    return "; ".join([*parts, *["for this epsilon alone"] * (result.scope != UP_TO)])
 
 
 def dither(problem: Problem) -> str:

@@ -55,9 +55,8 @@ def assumed(problem: Problem) -> Iterator[Block]:
             if key in origin
         )
         yield Text(
-            f"Estimates are no proofs. These are from "
-            f"{origin.get('log') or origin.get('model') or 'data'} ({said}). "
-            f"Margins: {origin.get('margins', 'not recorded')}."
+            f"Estimates are no proofs. These are from {origin.get('log') or origin.get('model') or 'data'} "
+            f"({said}). Margins: {origin.get('margins', 'not recorded')}."
         )
 
 
@@ -65,6 +64,7 @@ def configured(problem: Problem, certificate: Certificate) -> Iterator[Block]:
     """The controller's settings."""
     figures = dict(wording.figures(certificate))
     rate = [f"a step every {to_text(problem.sample_time)} s"] if problem.sample_time else []
+    rate += ["held within the limits above"] * (problem.lower is not None)
     settings = [
         f"{name} = {text}" for name, text in (("epsilon", figures["epsilon"]), *wording.controller(problem))
     ]
@@ -97,8 +97,7 @@ def recheck(certificate: Certificate, checks: int) -> Iterator[Block]:
     """How to have it checked again, and what is then still trusted."""
     yield Heading("6. How to recheck it")
     yield Text(
-        f"An independent checker accepted all {checks} checks. To repeat that, save the certificate "
-        f"in the last "
-        "appendix, and run: certify verify certificate.json. "
+        f"An independent checker accepted all {checks} checks. To repeat that, save the certificate in the "
+        "last appendix, and run: certify verify certificate.json. "
         f"{THEOREMS[certificate.method].words.standing} The certificate's SHA-256 is {certificate._digest}."
     )

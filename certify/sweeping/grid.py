@@ -10,7 +10,7 @@ import threading
 from collections import deque
 from collections.abc import Generator, Iterable, Mapping
 from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, TypeAlias
 
@@ -24,6 +24,7 @@ from ..problems.file import KEYS, ProblemSource, dimension, from_keys, gather_ke
 from ..problems.problem import LIST_KEYS, Problem
 from ..problems.syntax import unique_keys
 from ..problems.values import choice, positive, split_list, vector
+from ..proving import wording
 from ..proving.methods import largest
 from ..theorems.catalog import theorems
 
@@ -56,6 +57,7 @@ class SweepRow:
     epsilon_upper: Fraction | None = None
     scope: str | None = None
     reason: str = ""  # why it is not proved
+    _brief: str = field(default="", repr=False, compare=False)  # its claims, in the plant's units
 
     def to_dict(self) -> dict[str, Any]:
         """The row as JSON values."""
@@ -179,7 +181,9 @@ def _solve(keys: Mapping[str, Any], point: Mapping[str, Value], method: str) -> 
     if result.failure is not None:
         return SweepRow(point=point, verdict=result.verdict, reason=result.failure.reason)
     figures = {key: getattr(result, key) for key in claims(result)}
-    return SweepRow(point=point, verdict=result.verdict, method=result.method, **figures)
+    return SweepRow(
+        point=point, verdict=result.verdict, method=result.method, _brief=wording.in_brief(result), **figures
+    )
 
 
 def _become_worker() -> None:

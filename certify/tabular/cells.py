@@ -86,9 +86,9 @@ def decimal_mark(columns: Sequence[Sequence[str]], lines: Sequence[int], separat
         )
     if doubt and not shown:
         raise InputError(
-            f"line {doubt[0]}: the {'point' if '.' in doubt[1] else 'comma'} in {excerpt(doubt[1])} "
-            f"is ambiguous, "
-            "as it may mark decimals or thousands; give --decimal, or save the file without thousands marks"
+            f"line {doubt[0]}: the {'point' if '.' in doubt[1] else 'comma'} in {excerpt(doubt[1])} is "
+            "ambiguous, as it may mark decimals or thousands; give --decimal, or save the file without "
+            "thousands marks"
         )
     return next(iter(shown), ".")
 
@@ -152,9 +152,8 @@ def seconds(column: Sequence[str], lines: Sequence[int], name: str) -> Column:
     if (differ := (ways[0] != ways[-1]) & given).any():
         index = int(np.argmax(differ))
         raise InputError(
-            f"line {lines[index]}: the date {excerpt(column[index])} is ambiguous, as either the day "
-            f"or the month "
-            "may come first; write dates as 2024-05-31"
+            f"line {lines[index]}: the date {excerpt(column[index])} is ambiguous, as either the day or the "
+            "month may come first; write dates as 2024-05-31"
         )
     return np.asarray(ways[0], dtype=float)
 

@@ -190,9 +190,8 @@ def _refuse_uneven(column: Sequence[str], lines: Sequence[int], separator: str) 
     if wrong.any():
         index = int(np.argmax(wrong)) + 1
         raise InputError(
-            f"line {lines[index]}: the time {excerpt(column[index])} does not follow evenly on the "
-            f"one before; "
-            "a trace needs a row for every step"
+            f"line {lines[index]}: the time {excerpt(column[index])} does not follow evenly on the one "
+            "before; a trace needs a row for every step"
         )
 
 
@@ -217,8 +216,7 @@ def _unnamed(table: Table) -> Iterator[Row]:
             row = [" ".join(row)]
         if len(row) != 1 + paired:
             raise InputError(
-                f"line {line}, {excerpt(table.separator.join(row))}, is ambiguous: put one whole "
-                f"number on each "
-                "line, or add a header that names one column 'delay'"
+                f"line {line}, {excerpt(table.separator.join(row))}, is ambiguous: put one whole number on "
+                "each line, or add a header that names one column 'delay'"
             )
         yield line, row if paired else [str(step), *row]

@@ -50,9 +50,8 @@ class Words:
 
 
 IN_COQ = (
-    "The theorem is this project's own, and is not peer-reviewed. Coq has checked its proof, but not "
-    "yet this "
-    "certificate's numbers: add --coq for that. Then only the model (Model.v), Coq, and the "
+    "The theorem is this project's own, and is not peer-reviewed. Coq has checked its proof, but not yet "
+    "this certificate's numbers: add --coq for that. Then only the model (Model.v), Coq, and the "
     "assumptions are trusted."
 )
 WIDEN = "A larger sigma or sigma1 also helps."

@@ -56,6 +56,7 @@ class Theorem:
     argument: Callable[[Certificate], Argument]
     tuning: Estimator | Designer
     every_smaller: Callable[[Problem], bool]  # whether a claim at ε is one for every smaller ε too
+    coq: str | None = None  # the module of proofs/coq that proves it; that name with Check tests its numbers
     lacks: Callable[[Problem], str] = lambda _: ""  # why it cannot cover a problem whose keys it knows
     annotate: Callable[[Result, Fraction], Result] = lambda result, _: result  # what `solve` adds for a user
     appendix: Callable[[Result], Iterable[Block]] | None = None  # for a report on any problem that it covers

@@ -1,13 +1,12 @@
 """The controllers that `tune` may choose from, in coordinates that a search can move freely.
 
-The loop sees only εk, ελ, εω_h, α₀a and T. So the coordinates are the period, the ratios of the gains, and
-the dither's size and tilt, and one more, the *pace*, makes the loop faster: it scales all the gains
+The loop sees only εk, ελ, εω_h, α₀a and T. So the coordinates are the period, the ratios of the gains, the
+dither's size, tilt and floor, and one more, the *pace*, makes the loop faster: it scales all the gains
 at a fixed period or, if a gain is pinned, it scales ε.
 """
 
 from __future__ import annotations
 
-import copy
 import dataclasses
 import math
 from collections.abc import Collection, Mapping
@@ -31,6 +30,13 @@ class Axis(NamedTuple):
     stride: float
     least: float
     most: float
+
+
+class Draft(Problem):
+    """A problem whose values are neither short nor checked, so that a search can try thousands."""
+
+    def __post_init__(self) -> None:
+        pass
 
 
 class Space:
@@ -62,10 +68,8 @@ class Space:
             self.axes["tilt"] = Axis(0, -0.1, -1, 1)  # a_i goes as i^tilt
 
     def draft(self, point: Mapping[str, float], pace: float) -> Problem:
-        """The problem at a point, for a search alone: its values are neither short nor checked."""
-        problem = copy.copy(self.base)
-        vars(problem).update(self._values(point, pace))
-        return problem
+        """The problem at a point, for a search alone."""
+        return Draft(**vars(self.base) | self._values(point, pace))
 
     def design(self, point: Mapping[str, float], pace: float) -> Problem:
         """The problem at a point, in short decimals. Pinned values stay as they are."""

@@ -88,9 +88,8 @@ def _dither_limit(value: Number) -> Fraction:
         if not (isinstance(value, list | tuple) or "," in str(value)):
             raise
         raise InputError(
-            "max_dither takes one number, with a point for decimals. For inputs of different sizes, "
-            "give each "
-            "its unit of distance in scales"
+            "max_dither takes one number, with a point for decimals. For inputs of different sizes, give "
+            "each its unit of distance in scales"
         ) from error
 
 

@@ -18,7 +18,6 @@ from certify.arithmetic.exact import text_down, text_up, to_text
 from certify.certificates.certificate import UP_TO
 from certify.errors import InputError
 from certify.problems.syntax import unique_keys
-from certify.proving import wording
 
 from .common import guard_files, json_option, method_option, problem_options, progress, warn
 from .status import CRASH, interruption
@@ -114,7 +113,7 @@ def _cells(row: SweepRow) -> list[str]:
         text_up(row.sigma),
         text_up(row.steps_per_efold) if row.ultimate_bound is None else "-",  # a ball has no rate
         str(row.method),
-        wording.in_brief(row),
+        row._brief,
     ]
 
 

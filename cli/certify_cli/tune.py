@@ -77,7 +77,7 @@ def command(
 def _describe(tuning: Tuning) -> str:
     after = tuning.result
     others = [
-        (name, wording.in_brief(other.result, other.problem) if other.result else other.reason)
+        (name, wording.in_brief(other.result) if other.result else other.reason)
         for name, other in tuning.others.items()
     ]
     rivals = [f"\nThe other algorithms:\n{columns(others)}"] if others else []

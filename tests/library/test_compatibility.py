@@ -97,7 +97,7 @@ def test_a_proof_loads_no_heavy_library():
 
 def test_there_is_a_stored_certificate_of_each_kind():
     stored = map(certify.load_certificate, CERTIFICATES)
-    assert len({(c.method, c.problem.algorithm, c.problem.max_delay > 0) for c in stored}) == 8
+    assert len({(c.method, c.problem.algorithm, c.problem.max_delay > 0) for c in stored}) == 10
 
 
 @pytest.mark.parametrize("path", CERTIFICATES, ids=lambda path: f"{path.parent.name}/{path.stem}")
@@ -105,15 +105,20 @@ def test_a_stored_certificate_opens_whole(path):
     certificate = certify.load_certificate(path)
     assert certificate.to_dict() == json.loads(path.read_text(encoding="utf-8"))
     assert 0 < certificate.envelope(10**20) < certificate.envelope(0) <= certificate.sigma * Fraction("1.001")
-    assert certify.Controller(path, theta0=[0] * certificate.problem.dimension).epsilon == certificate.epsilon
+    start = certificate.problem.lower or [0] * certificate.problem.dimension
+    assert certify.Controller(path, theta0=start).epsilon == certificate.epsilon
 
 
 def test_a_stored_problem_opens_whole():
     assert certify.load_problem(FIXTURES / "format-1" / "problem.toml") == example()
 
 
-def test_a_stored_controller_continues():
-    path = FIXTURES / "controller-1.json"
+def test_a_stored_fit_goes_into_tune():
+    assert certify.tune(FIXTURES / "format-2" / "fitted.toml").result.certificate.problem.provenance
+
+
+@pytest.mark.parametrize("path", sorted(FIXTURES.glob("controller-*.json")), ids=lambda path: path.stem)
+def test_a_stored_controller_continues(path):
     assert certify.Controller.resume(path).to_dict() == json.loads(path.read_text(encoding="utf-8"))
 
 

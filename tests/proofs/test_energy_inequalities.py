@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import certify
-from certify.theorems.energy.statement import Window
+from certify.theorems.energy.window import Window
 from support.energy_trials import Proof, fitted_comparisons, random_problem, short_runs, worst_ratios
 
 ROUNDING = 1e-6

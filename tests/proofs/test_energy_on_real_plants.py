@@ -12,7 +12,8 @@ import numpy as np
 import pytest
 
 import certify
-from certify.theorems.energy.statement import Rung, Step, Window
+from certify.theorems.energy.constants import Step
+from certify.theorems.energy.window import Rung, Window
 from certify.theorems.inputs import Inputs
 from support.energy_comparisons import Recorder
 from support.energy_trials import worst_ratios

@@ -12,7 +12,9 @@ import numpy as np
 import pytest
 
 from certify.arithmetic.floats import Floats
-from certify.theorems.energy.statement import Ladder, Rung, Step, conclude, premises
+from certify.theorems.energy.constants import Step
+from certify.theorems.energy.statement import Ladder, conclude, premises
+from certify.theorems.energy.window import Rung
 from certify.theorems.inputs import Inputs
 from support.energy_trials import random_problem
 

@@ -10,7 +10,7 @@ import copy
 import numpy as np
 
 from certify.arithmetic.floats import Floats
-from certify.theorems.energy.statement import Rung, Window
+from certify.theorems.energy.window import Rung, Window
 from support.energy_runs import apply, energy, size
 
 

@@ -7,8 +7,10 @@ import numpy as np
 
 import certify
 from certify.arithmetic.floats import Floats
+from certify.theorems.energy.constants import Step
 from certify.theorems.energy.search import EnergySearch
-from certify.theorems.energy.statement import Rung, Step, Window, conclude, premises
+from certify.theorems.energy.statement import conclude, premises
+from certify.theorems.energy.window import Rung, Window
 from certify.theorems.inputs import Inputs
 from support.energy_comparisons import Parts, Recorder, all_of_one_window, within_rung
 from support.energy_runs import (

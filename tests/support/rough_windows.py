@@ -8,7 +8,8 @@ from fractions import Fraction
 import numpy as np
 
 import certify
-from certify.theorems.energy.statement import Rung, Step, Window
+from certify.theorems.energy.constants import Step
+from certify.theorems.energy.window import Rung, Window
 from certify.theorems.inputs import Inputs
 from support.energy_comparisons import Recorder, dot, rms
 from support.energy_runs import Loop, size

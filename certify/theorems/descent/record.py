@@ -22,5 +22,6 @@ DESCENT = Theorem(
         proof.argue, claimed.problem, claimed.epsilon, claimed.sigma, claimed.ultimate_bound or Fraction(0)
     ),
     every_smaller=lambda _: False,
+    coq="Descent",
     tuning=Designer(design=design),
 )

@@ -11,7 +11,8 @@ from typing import Any, NamedTuple
 from ...arithmetic.floats import Floats
 from ...arithmetic.scalar import last_passing
 from ...problems.problem import floor_share, law, settles
-from .statement import Rung, Step, Window, duration
+from .constants import Step
+from .window import Rung, Window, duration
 
 SAFETY = 1e-6  # every condition holds by this much, so that rounding the witnesses cannot break it
 HEADROOM = 1 + 1e-4  # of a witness over what it must exceed

@@ -19,8 +19,10 @@ from .. import verdicts
 from ..inputs import Inputs, limit_conditions
 from ..numbers import search_numbers
 from ..result import Argument, Result
+from .constants import Step
 from .search import Edge, EnergySearch, Plan
-from .statement import Ladder, Rung, Stage, Step, conclude, premises
+from .statement import Ladder, Stage, conclude, premises
+from .window import Rung
 from .words import WORDS
 
 

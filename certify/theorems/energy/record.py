@@ -29,6 +29,7 @@ ENERGY = Theorem(
     witness=proof.EnergyWitness.read,
     argument=proof.restate,
     every_smaller=proof.every_smaller,
+    coq="Energy",
     tuning=Estimator(
         time=lambda ar, problem, epsilon, lifts: EnergySearch(ar, problem).time_to_tolerance(epsilon, lifts),
         hints=lambda ar, problem: EnergySearch(ar, problem).better_lifts(),

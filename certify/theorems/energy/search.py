@@ -15,8 +15,10 @@ from ...arithmetic.scalar import last_passing
 from ...problems.problem import Problem, floor_share, law, settles
 from ..inputs import Inputs
 from ..numbers import LOG_LEAST_EPSILON, efolds, sigma_limit
+from .constants import Step, is_ideal
 from .ladders import HEADROOM, SAFETY, Builder, Goal
-from .statement import Ladder, Rung, Step, Window, duration, is_ideal, premises
+from .statement import Ladder, premises
+from .window import Rung, Window, duration
 
 _VANISHING = Fraction(1, 10**100)
 _STRIDE = 0.4  # in ln ε, where drift leaves only a band of steps

@@ -7,8 +7,9 @@ from typing import Any
 
 from ...arithmetic.floats import Floats
 from ...problems.problem import Problem, floor_share, settles
+from .constants import Step
 from .search import EnergySearch
-from .statement import Rung, Step, Window
+from .window import Rung, Window
 
 _UNDEFINED = 20.0  # above any strain of a rung whose formulas are defined
 _ROUNDS = 4  # of raising a rung's witnesses

@@ -1,0 +1,83 @@
+"""The account of a fit: its last test, its warnings, and where each figure came from."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ..problems.provenance import ESTIMATED, figure
+from ..tabular.log import Log
+from .choice import Candidate, Setting, audit, ball
+from .estimate import MARGINS, above
+from .outcome import Fit
+from .surface import Rows
+
+_LISTED = 20  # lines in a sentence
+
+
+def account(
+    setting: Setting,
+    chosen: Candidate,
+    rows: Rows,
+    log: Log,
+    wild: Any,
+    origin: dict[str, str],
+    notes: list[str],
+) -> Fit:
+    """`wild` has the lines that were dropped before the fit, and `origin` what identifies the data."""
+    checked = audit(setting, chosen, rows)
+    keys = {
+        **setting.keys,
+        **chosen.keys,
+        "noise": above(max(checked.noise, float(chosen.keys["noise"]) * (1 - 1e-9))),
+    }
+    outliers = np.union1d(wild, checked.rows.lines[checked.outliers]).tolist()
+    kind = "point" if setting.exact else "line"
+    if len(log.gaps):
+        notes.append(f"rows with a gap were left out: {_listed(log.gaps.tolist(), kind)}")
+    if outliers:
+        notes.append(
+            f"rows were dropped as outliers, and noise does not cover them: {_listed(outliers, kind)}"
+        )
+    if checked.missed:
+        notes.append(
+            f"{checked.missed} of {checked.held_out:,} rows held out broke the noise bound of the others. "
+            "It now covers them, but the noise may have no firm bound: record more rows"
+        )
+    if not checked.held_out:
+        notes.append(
+            "there are too few rows to hold any out, so nothing has tested these figures: record more"
+        )
+    if not ball(setting, keys) < float(keys["sigma0"]):
+        notes.append(
+            "with this much noise or drift for its curvature, no loop is proved to come nearer than it "
+            "starts. Record rows further from the optimum, or average the meter"
+        )
+    drift = f", with drift between {chosen.fit.basis.knots} times" if setting.steps else ""
+    read, degree = len(log.lines) + len(log.gaps), chosen.fit.basis.degree
+    origin |= {
+        "rows": f"{read:,} read, {len(log.gaps):,} with gaps, {len(checked.rows):,} in the region",
+        "outliers": _listed(outliers, kind) if outliers else "none",
+        "method": f"a convex polynomial of degree {degree}, fitted to {len(chosen.used):,} rows{drift}",
+        "margins": MARGINS,
+        "held_out": f"{checked.missed} of {checked.held_out:,} rows broke the noise bound of the others",
+    }
+    origin |= {key: figure(keys[key]) for key in ESTIMATED if key in keys and key != "max_delay"}
+    sign = -1 if keys["goal"] == "maximize" else 1
+    return Fit(
+        problem=keys | {"provenance": origin},
+        optimum=tuple(chosen.optimum.tolist()),
+        value=sign * float(chosen.fit.value(chosen.optimum[None])[0]),
+        outliers=tuple(outliers),
+        warnings=tuple(notes),
+        _chosen=chosen,
+        _audit=checked,
+        _rows=setting.rows,
+    )
+
+
+def _listed(lines: Sequence[int], kind: str) -> str:
+    more = f" and {len(lines) - _LISTED:,} more" if len(lines) > _LISTED else ""
+    return f"{kind}{'s' * (len(lines) > 1)} {', '.join(map(str, lines[:_LISTED]))}{more}"

@@ -1,0 +1,93 @@
+"""From the rows to a region about their best optimum, or to the reason why there is none."""
+
+from __future__ import annotations
+
+import dataclasses
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from ..errors import InputError
+from . import survey
+from .choice import Candidate, Setting, best_region, given_region
+from .estimate import Region
+from .surface import Array, Rows
+
+Box = tuple[Array, Array]
+
+
+def choose(setting: Setting, terms: survey.Terms, box: Box | None, notes: list[str]) -> Candidate:
+    """The given box, or else the best region. Warnings are added to `notes`."""
+    with threadpool_limits(1):  # the matrices are small, and on a busy machine threads only wait
+        return _best_candidate(setting, terms, box, notes)
+
+
+def _best_candidate(setting: Setting, terms: survey.Terms, box: Box | None, notes: list[str]) -> Candidate:
+    rows, drifts = setting.rows, setting.steps > 0
+    best, *others = survey.optima(rows, drifts=drifts)
+    limits, peaks = (rows.x.min(0), rows.x.max(0)), ""
+    if others:
+        places = " and at ".join(map(terms.point, (best, *others[:3])))
+        peaks = f"the map has {'two' if len(others) == 1 else 'several'} {terms.extremum}s: at {places}"
+        notes.append(
+            f"{peaks}. The problem is about the first, which is the best, and a loop that starts near "
+            "another stays there. To certify that one, give lower and upper around it"
+        )
+        for other in others:  # keep to this side of the way to it
+            axis = int(np.argmax(abs(other - best) / (limits[1] - limits[0])))
+            limits[int(other[axis] > best[axis])][axis] = (other[axis] + best[axis]) / 2
+        rows = rows[((limits[0] <= rows.x) & (rows.x <= limits[1])).all(axis=1)]
+    context = f". Also, {peaks}" if peaks else ""
+    if len(rows) < survey.least_rows(len(best)):
+        raise InputError(
+            f"{survey.too_few(len(rows), len(best), f' near the best {terms.extremum}')}{context}"
+        )
+    found = survey.centre_and_scales(rows, best, drifts=drifts)
+    if found is None or not ((limits[0] < found[0]) & (found[0] < limits[1])).all():
+        raise InputError(
+            _at_the_edge(setting.rows, terms, best if found is None else found[0], limits, context)
+        )
+    if box is None:
+        chosen = best_region(setting, *found, limits)
+    else:
+        short = (limits[0] - box[0] > 0.1 * (box[1] - box[0])) | (
+            box[1] - limits[1] > 0.1 * (box[1] - box[0])
+        )
+        if short.any() and not others:
+            name = terms.inputs[int(np.argmax(short))].name
+            raise InputError(
+                f"the rows do not fill the box in {name}. Record rows out to lower and upper, or narrow them"
+            )
+        chosen = given_region(setting, Region(lower=box[0], upper=box[1], scales=found[1], round=False))
+    if chosen is None:
+        where = "near its optimum" if box is None else "throughout lower to upper"
+        raise InputError(
+            f"the rows do not show that the map is {'concave' if terms.sign < 0 else 'convex'} {where}, at "
+            f"{terms.point(found[0])}: there are too few rows there for their noise, or the map is flat or "
+            "bends the other way. Record more rows on both sides of that "
+            f"point{', or leave out lower and upper' * bool(box)}" + context
+        )
+    return chosen
+
+
+def _at_the_edge(rows: Rows, terms: survey.Terms, point: Array, limits: Box, context: str) -> str:
+    place = (point - limits[0]) / (limits[1] - limits[0])
+    axis = int(np.argmax(abs(place - 0.5)))
+    if abs(place[axis] - 0.5) < 0.35:
+        return (
+            f"the rows show no {terms.extremum} that stands clear of their noise. Move the inputs further, "
+            f"or record more rows{context}"
+        )
+    flipped = dataclasses.replace(rows, cost=-rows.cost)
+    other = survey.centre_and_scales(flipped, survey.optima(flipped, drifts=False)[0], drifts=False)
+    wrong_goal = other is not None and ((rows.x.min(0) < other[0]) & (other[0] < rows.x.max(0))).all()
+    return (
+        "the optimum is at the edge of the data, or beyond it: the best rows are near "
+        f"{terms.point(np.clip(point, *limits))}. Record rows with {terms.inputs[axis].name} "
+        f"{'above' if place[axis] > 0.5 else 'below'} that"
+        + (
+            f". Or did you mean --goal {'minimize' if terms.sign < 0 else 'maximize'}?"
+            if wrong_goal
+            else context
+        )
+    )
