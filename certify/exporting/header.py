@@ -77,6 +77,7 @@ def header_text(certificate: Certificate, prefix: str, resolution: Number | None
         largest=guards.LARGEST_READING,
         slack=guards.SLACK,
         patience=guards.PATIENCE,
+        calm=guards.CALM,
         absurd=guards.ABSURD,
     )
 

@@ -173,6 +173,8 @@ class Controller:
         if state.step >= settings.wait:
             ended = self._adapt(None if reading is None else settings.sign * reading)
         state.last, state.missed = reading, state.missed + 1 if measurement is None else 0
+        if settings.fades and state.floor_step is None:
+            self._fade(wild=ended == IMPOSSIBLE)
         if state.missed > settings.max_delay:
             ended = SILENT
         ended = ended and self._end_cover(ended, state.step)
@@ -255,12 +257,21 @@ class Controller:
             message = f"from step {self.uncovered_at} the certificate does not cover this run: {reason}"
             warnings.warn(message, CoverWarning, stacklevel=depth)
 
-    def _enter(self, step: int) -> bool:
-        """Set α and the input from the step number, so no error builds up. True if a sinusoid is clipped."""
+    def _fade(self, *, wild: bool) -> None:
+        """The dither fades only while the loop can see. An error that outgrew it would look wild for good."""
         state, settings = self._state, self._settings
-        state.step, decayed = step, step if state.floor_step is None else state.floor_step
+        blind = state.missed > settings.max_delay or (state.level is not None and state.level.bias != 0)
+        if wild:
+            state.faded = max(state.faded - 1, 0)
+        elif not blind and self._alpha > settings.alpha_min:
+            state.faded += 1
+
+    def _enter(self, step: int) -> bool:
+        """Set α and the input from the counters, so no error builds up. True if a sinusoid is clipped."""
+        state, settings = self._state, self._settings
+        state.step = step
         self._alpha: float = max(
-            settings.alpha0 * math.exp(decayed * settings.gains.log_decay), settings.alpha_min
+            settings.alpha0 * math.exp(state.faded * settings.gains.log_decay), settings.alpha_min
         )
         wave, self._weight = settings.gains.waves(step)
         scaled = state.estimate if self._problem.scales is None else state.estimate / settings.scales
@@ -301,9 +312,9 @@ class Controller:
             state.carry[new != wanted] = 0
             fault = fault or (CLIPPED if settings.stride == 1 else "")
         if state.cycle is not None and limits is not None:
-            share, real = state.cycle.moved(old, new, settings, limits)
-            if share < 1:
-                state.estimate, state.carry = old + share * (new - old), np.zeros(len(old))
+            state.estimate, real = state.cycle.moved(old, new, settings, limits)
+            if state.estimate is not new:
+                state.carry = np.zeros(len(old))
             fault = fault or ("" if real else IMPOSSIBLE)
         return fault
 

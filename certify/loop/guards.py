@@ -15,6 +15,7 @@ from .settings import FAR, Array, Limits, Settings
 LARGEST_READING = 1e100  # a larger one is taken as this, so that nothing overflows
 SLACK = 1e-12  # for the rounding of doubles, relative to the sizes in a reading
 PATIENCE = 2  # cycles in a row that are dropped for any misfit: a change of level spoils two
+CALM = 8  # cycles in a row that must fit, before the estimate may go further than σ from where one did not
 ABSURD = 100  # times the longest real move: no plant that has merely changed asks for that
 
 
@@ -57,11 +58,13 @@ class CycleGuard:
     """For the stepped loop: holds each reading against that of the same probe a cycle before."""
 
     readings: list[float]  # the last of each hold: of this cycle so far, and then of the one before
+    anchor: list[float]  # the estimate when the readings were last trusted
     horizon: float  # up to this step θ* is surely inside the shrunk box, and so the gradient there is zero
     forecast: float = 0.0  # what the last move adds to each reading
     leeway: float = FAR  # and how far that can be off
     spoilt: bool = False  # a reading that this cycle uses did not fit
     failures: int = 0  # cycles in a row with such a reading
+    wary: int = 0  # cycles that must yet fit before the readings are trusted again
 
     @classmethod
     def start(cls, estimate: Array, settings: Settings, limits: Limits) -> CycleGuard:
@@ -75,7 +78,7 @@ class CycleGuard:
             horizon = (
                 -1.0 if room <= 0 else room / limits.travel if room < FAR * min(limits.travel, 1) else FAR
             )
-        return cls([0.0] * (2 * len(estimate)), horizon)
+        return cls([0.0] * (2 * len(estimate)), estimate.tolist(), horizon)
 
     def admits(self, cost: float, hold: int, last: bool, limits: Limits, size: float) -> bool:
         """Whether a reading fits. Before the last of its hold, it may still be of the probe before."""
@@ -90,22 +93,29 @@ class CycleGuard:
             self.readings[hold] = cost if fits or self.failures else expected
         return fits
 
-    def moved(self, old: Array, new: Array, settings: Settings, limits: Limits) -> tuple[float, bool]:
-        """End a cycle that would move the estimate: the share of the move to make, and whether it is real."""
-        move = ((new - old) / settings.scales).tolist()
+    def moved(self, old: Array, new: Array, settings: Settings, limits: Limits) -> tuple[Array, bool]:
+        """End a cycle: where the estimate goes (`new` itself, if it may), and whether the move was real."""
         halves = (settings.amplitudes / settings.scales).tolist()
         slopes = [(self.readings[2 * i] - self.readings[2 * i + 1]) / (2 * a) for i, a in enumerate(halves)]
+        move = ((new - old) / settings.scales).tolist()
         length, asked = math.hypot(*move), settings.gains.adaptation * math.hypot(*slopes)
         real = length <= limits.longest_move
         self.failures = min(self.failures + 1, PATIENCE + 1) if self.spoilt or not real else 0
-        share = 1.0 if real else limits.longest_move / length
+        if not self.wary:
+            self.anchor = old.tolist()
+        self.wary = CALM if self.spoilt else max(self.wary - 1, 0)
         if self.failures and (self.failures <= PATIENCE or asked > ABSURD * limits.longest_move):
-            share = 0.0
-        length *= share
-        self.forecast = (
-            sum(slope * (share * x) for slope, x in zip(slopes, move, strict=True)) if share else 0.0
-        )
+            new = old
+        elif not real:
+            new = old + limits.longest_move / length * (new - old)
+        if self.wary or not real:
+            away = new - self.anchor
+            if self.wary and (far := math.hypot(*(away / settings.scales))) > limits.sigma:
+                new = self.anchor + limits.sigma / far * away
+            move = ((new - old) / settings.scales).tolist()
+            length = math.hypot(*move)
+        self.forecast = sum(slope * x for slope, x in zip(slopes, move, strict=True) if x)
         kept = self.leeway if self.failures == 1 else 0.0  # a forecast now stands in for a reading
         self.leeway = kept + limits.repeat + length * (limits.slope + settings.stiffest * length / 2)
         self.spoilt = False
-        return share, real
+        return new, real

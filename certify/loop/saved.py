@@ -15,7 +15,7 @@ from ..problems.formats import least_format
 from ..problems.problem import Problem, law
 from ..problems.values import text
 from ..proving.checking import load_certificate
-from .guards import PATIENCE, CycleGuard, LevelGuard
+from .guards import CALM, PATIENCE, CycleGuard, LevelGuard
 from .readings import numbers, scalar
 from .settings import FAR, Array
 
@@ -34,6 +34,7 @@ class State:
     step: int = 0
     floor_step: int | None = None
     # Since format 2
+    faded: int = 0  # the steps by which the dither has faded
     last: float | None = None  # the last reading, as it was told
     missed: int = 0  # steps in a row with no new one
     blind: bool = False  # this cycle has had to do without a reading
@@ -73,7 +74,7 @@ def to_dict(
         **keys,
         **{
             key: getattr(state, key)
-            for key in ("last", "missed", "blind", "uncovered_at", "uncovered_reason")
+            for key in ("faded", "last", "missed", "blind", "uncovered_at", "uncovered_reason")
         },
         "level": state.level and dataclasses.asdict(state.level),
         "cycle": state.cycle and dataclasses.asdict(state.cycle),
@@ -113,7 +114,9 @@ def _read(keys: Mapping[str, Any]) -> Saved:
         floor_step=earlier("floor_step"),
     )
     if keys["format"] == FORMATS[0]:
+        state.faded = step if state.floor_step is None else state.floor_step
         return Saved(problem, None, keys["resolution"], state)
+    state.faded = to_integer(keys["faded"], "faded", 0, step)
     state.last = None if keys["last"] is None else scalar(keys["last"], "last")
     state.missed, state.blind = to_integer(keys["missed"], "missed", 0, step), _flag(keys, "blind")
     state.uncovered_at = earlier("uncovered_at")
@@ -129,10 +132,16 @@ def _read(keys: Mapping[str, Any]) -> Saved:
     )
     if law(problem).probing.projects:
         cycle = _table(keys, "cycle")
-        horizon, forecast, leeway = (scalar(cycle[key], key) for key in ("horizon", "forecast", "leeway"))
-        readings = numbers(cycle["readings"], "readings", 2 * n).tolist()
-        failures = to_integer(cycle["failures"], "failures", 0, PATIENCE + 1)
-        state.cycle = CycleGuard(readings, horizon, forecast, leeway, _flag(cycle, "spoilt"), failures)
+        state.cycle = CycleGuard(
+            readings=numbers(cycle["readings"], "readings", 2 * n).tolist(),
+            anchor=numbers(cycle["anchor"], "anchor", n).tolist(),
+            horizon=scalar(cycle["horizon"], "horizon"),
+            forecast=scalar(cycle["forecast"], "forecast"),
+            leeway=scalar(cycle["leeway"], "leeway"),
+            spoilt=_flag(cycle, "spoilt"),
+            failures=to_integer(cycle["failures"], "failures", 0, PATIENCE + 1),
+            wary=to_integer(cycle["wary"], "wary", 0, CALM),
+        )
     return Saved(problem, certificate, keys["resolution"], state)
 
 

@@ -101,6 +101,7 @@ class Limits:
     sigma0: float
     travel: float  # of the optimum in a step, in scales
     # The stepped loop
+    sigma: float
     repeat: float  # between two readings of one point, a cycle apart
     slope: float  # of a reading against its forecast, for each scale that the estimate has moved
     longest_move: float
@@ -126,6 +127,7 @@ class Limits:
             first_height=stiff / 2 * (float(problem.sigma0) + delay * travel) ** 2,
             sigma0=float(problem.sigma0),
             travel=travel,
+            sigma=top,
             repeat=2 * noise + (period + delay) * drift,
             slope=doubt + stiff * dither,
             longest_move=min(2 * top, free_move) * (1 + 1e-9),

@@ -107,7 +107,7 @@ def test_the_counters_and_the_phase_hold_after_years(kind, tmp_path):
     build(certificate(kind), tmp_path)
     step = 2**42 // certificate(kind).period * certificate(kind).period  # 139 years of milliseconds
     saved = certify.Controller(certificate(kind), theta0=START).to_dict()
-    bus = Bus(certify.Controller.resume(saved | {"step": step}))
+    bus = Bus(certify.Controller.resume(saved | {"step": step, "faded": step}))
     bus.run(3 * certificate(kind).period)
     assert_agrees(bus, tmp_path, step)
 

@@ -31,11 +31,11 @@ typedef struct {
     double alpha, square, eta, eta_carry, last;
     double low, high, accepted, bias; /* the range of the optimum's value, and the reading in use */
 {% if stepped %}
-    double readings[2 * {{ ES }}_INPUTS], horizon, forecast, leeway;
-    int spoilt, failures, blind;
+    double readings[2 * {{ ES }}_INPUTS], anchor[{{ ES }}_INPUTS], horizon, forecast, leeway;
+    int spoilt, failures, wary, blind;
 {% endif %}
     unsigned long long step, phase, faded, missed, uncovered_at;
-    int floored, reason;
+    int floored, wild, reason;
 } {{ es }}_state;
 
 {% for name, values in vectors.items() %}
@@ -128,7 +128,8 @@ static inline double {{ es }}_judge_({{ es }}_state *s, double cost)
     return cost;
 {% else %}
     size += {{ settings.level|number }};
-    if (!{{ es }}_admits_(s, cost - s->bias, size)) { /* a jump: the last reading stands in */
+    s->wild = !{{ es }}_admits_(s, cost - s->bias, size);
+    if (s->wild) { /* a jump: the last reading stands in */
         s->bias = s->bias != 0.0 && {{ es }}_admits_(s, cost, size) ? 0.0 : cost - s->accepted;
         {{ es }}_end_cover_(s, {{ ES }}_IMPOSSIBLE);
     }
@@ -141,7 +142,7 @@ static inline void {{ es }}_move_({{ es }}_state *s)
 {
     int i;
 {% if stepped %}
-    double old[{{ ES }}_INPUTS], length = 0.0, asked = 0.0, share;
+    double old[{{ ES }}_INPUTS], length = 0.0, asked = 0.0, away = 0.0, share;
     int real;
 {% endif %}
     for (i = 0; i < {{ ES }}_INPUTS; i++) {
@@ -171,16 +172,27 @@ static inline void {{ es }}_move_({{ es }}_state *s)
     share = real ? 1.0 : {{ limits.longest_move|number }} / length;
     if (s->failures && (s->failures <= {{ patience }} || {{ gains.adaptation|number }} * asked > {{ (absurd * limits.longest_move)|number }})) share = 0.0;
     if (!real) {{ es }}_end_cover_(s, {{ ES }}_IMPOSSIBLE);
-    s->forecast = 0.0;
     for (i = 0; i < {{ ES }}_INPUTS; i++) {
-        double move = share * (s->estimate[i] - old[i]);
-        s->forecast += (s->readings[2 * i] - s->readings[2 * i + 1]) / (2 * {{ es }}_amplitude_[i]) * move;
+        if (!s->wary) s->anchor[i] = old[i];
         if (share < 1.0) {
-            s->estimate[i] = old[i] + move;
+            s->estimate[i] = old[i] + share * (s->estimate[i] - old[i]);
             s->carry[i] = 0.0;
         }
+        away = hypot(away, (s->estimate[i] - s->anchor[i]) / {{ es }}_scale_[i]);
     }
-    length *= share;
+    /* Until the readings have fitted for a while, the estimate keeps near where they last did. */
+    s->wary = s->spoilt ? {{ calm }} : s->wary - (s->wary > 0);
+    s->forecast = length = 0.0;
+    for (i = 0; i < {{ ES }}_INPUTS; i++) {
+        double move;
+        if (s->wary && away > {{ limits.sigma|number }}) {
+            s->estimate[i] = s->anchor[i] + {{ limits.sigma|number }} / away * (s->estimate[i] - s->anchor[i]);
+            s->carry[i] = 0.0;
+        }
+        move = s->estimate[i] - old[i];
+        s->forecast += (s->readings[2 * i] - s->readings[2 * i + 1]) / (2 * {{ es }}_amplitude_[i]) * move;
+        length = hypot(length, move / {{ es }}_scale_[i]);
+    }
     s->leeway = (s->failures == 1 ? s->leeway : 0.0) + {{ limits.repeat|number }} + length * ({{ limits.slope|number }} + {{ settings.stiffest|number }} * length / 2);
     s->spoilt = s->blind = 0;
 {% endif %}
@@ -194,7 +206,7 @@ static inline void {{ es }}_init({{ es }}_state *s, const double theta0[{{ ES }}
     double room = {{ far|number }};
 {% endif %}
     s->step = s->phase = s->faded = s->missed = s->uncovered_at = 0;
-    s->floored = 0;
+    s->floored = s->wild = 0;
     s->reason = {{ ES }}_{{ "COARSE" if coarse else "COVERED" }};
     for (i = 0; i < {{ ES }}_INPUTS; i++) {
         double start = theta0[i];
@@ -206,6 +218,7 @@ static inline void {{ es }}_init({{ es }}_state *s, const double theta0[{{ ES }}
         s->carry[i] = 0.0;
 {% if stepped %}
         s->readings[2 * i] = s->readings[2 * i + 1] = 0.0;
+        s->anchor[i] = s->estimate[i];
         room = fmin(room, fmin(s->estimate[i] - {{ es }}_least_[i], {{ es }}_most_[i] - s->estimate[i]) / {{ es }}_scale_[i]);
 {% else %}
         if (s->estimate[i] != start) {{ es }}_end_cover_(s, {{ ES }}_CLIPPED);
@@ -216,7 +229,7 @@ static inline void {{ es }}_init({{ es }}_state *s, const double theta0[{{ ES }}
     s->horizon = room <= 0.0 ? -1.0 : {{ "room / " ~ limits.travel|number if limits.travel else far|number }};
     s->forecast = 0.0;
     s->leeway = {{ far|number }};
-    s->spoilt = s->failures = s->blind = 0;
+    s->spoilt = s->failures = s->wary = s->blind = 0;
 {% endif %}
     s->eta = {{ settings.first_eta|number }};
     s->eta_carry = s->bias = 0.0;
@@ -257,7 +270,12 @@ static inline void {{ es }}_tell({{ es }}_state *s, double y)
     }
     s->step++;
     s->phase = s->phase + 1 == {{ wrap }}ULL ? 0 : s->phase + 1;
-    if (!s->floored) s->faded = s->step;
+{% if settings.fades %}
+    if (!s->floored) { /* the dither fades only while the loop can see, and grows back on a wild reading */
+        if (s->wild) s->faded -= s->faded > 0;
+        else if (s->missed <= {{ settings.max_delay }}ULL && s->bias == 0.0 && s->alpha > {{ settings.alpha_min|number }}) s->faded++;
+    }
+{% endif %}
     {{ es }}_enter_(s);
 {% if settings.fades %}
     if (!s->floored) { /* hold the dither once noise comes near its effect */

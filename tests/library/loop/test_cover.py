@@ -58,6 +58,42 @@ def test_after_a_burst_the_loop_finds_the_optimum_again(kind, burst):
     assert (bus.controller.covered, bus.controller.step) == (True, 200)
 
 
+@pytest.mark.parametrize("spread", [2, 100])
+def test_a_long_burst_of_nearly_plausible_readings_does_not_walk_the_estimate_away(spread):
+    rng = np.random.default_rng(2)
+    bus = started("stepped", {j: 5 + rng.uniform(-spread, spread) for j in range(240, 3000)})
+    with pytest.warns(certify.CoverWarning):
+        errors = [bus.run(12) for _ in range(280)]
+    assert max(errors[20:]) <= certificate("stepped").sigma + errors[19] + 1e-9
+    assert errors[-1] < 0.15
+
+
+def test_the_stepped_loop_follows_an_optimum_that_has_jumped_far():
+    bus = started("stepped")
+    bus.run(120)
+    with pytest.warns(certify.CoverWarning):
+        estimate = bus.controller.run(lambda theta: bus(theta - [8, 0]), steps=600)
+    assert estimate == pytest.approx([40, 0], abs=0.3)
+
+
+@pytest.mark.parametrize("told", [None, NO_DATA, 100.4])
+def test_a_fading_dither_does_not_leave_a_blind_loop_behind(told):
+    keys = {
+        "algorithm": "unbiased",
+        "hessian": [2, 2.5],
+        "sigma0": 1,
+        "q0": 100,
+        "delta_q": 1,
+        "max_delay": 0,
+    }
+    tuned = certify.tune(keys, dimension=1, tolerance=0.1, max_dither=0.5).result.certificate
+    controller, steps = certify.Controller(tuned, theta0=[4.1]), int(6 * tuned.steps_per_efold)
+    with pytest.warns(certify.CoverWarning):
+        for plant, count in ((None, 5), (lambda _: told, steps), (None, 2 * steps)):
+            controller.run(plant or (lambda theta: 100.3 + 1.1 * (theta[0] - 5) ** 2), steps=count)
+    assert controller.estimate[0] == pytest.approx(5, abs=0.01)
+
+
 @pytest.mark.parametrize("kind", ["stepped", "washout"])
 def test_the_loop_follows_a_level_that_has_changed_for_good(kind):
     bus = started(kind)
