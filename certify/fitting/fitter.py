@@ -28,6 +28,7 @@ from .surface import Rows
 
 MAX_INPUTS = 12
 _JUDGED_ROWS = 40_000  # candidates are compared on no more than these
+_LEAST_TIMES = 10
 _UNLIKELY = 300  # steps between rows, or rows in a step: a wrong unit of time gives a thousand or more
 
 
@@ -147,20 +148,24 @@ def _steps(log: Log, period: Fraction | None, notes: list[str]) -> tuple[float, 
     """The log's length in steps, or 0 if it has no times; and the sample time."""
     if log.times is None or not len(log.times):
         return 0, period
-    if not (span := float(np.ptp(log.times))):
-        raise InputError("the time never moved; leave out the time column")
+    span = float(np.ptp(log.times))
+    if (count := len(np.unique(log.times))) < min(_LEAST_TIMES, len(log.times)) or not span:
+        raise InputError(
+            f"the time takes only {count} value{'s' * (count > 1)}, too few to show drift. Give a finer "
+            "time, or a date and a time of day, as in --time Date,Time; or leave it out"
+        )
     stride = float(np.median(np.diff(np.sort(log.times)))) or span / (len(log.times) - 1)
     if log.counted:
         return span, period
     if period is not None:
         if not log.timed and not 1 / _UNLIKELY < stride / period < _UNLIKELY:
             raise InputError(
-                "the time column is ambiguous: it names no unit, and as seconds its rows are "
+                "the time column is ambiguous: it names no known unit, and as seconds its rows are "
                 f"{stride / period:.3g} steps apart. Give its unit with its name, as in --time 't [ms]' or "
                 "'t [steps]'"
             )
         if not log.timed:
-            notes.append("the time column names no unit, so it is taken to be in seconds")
+            notes.append("the time column names no known unit, so it is taken to be in seconds")
         return span / float(period), period
     period = round_nearest(Fraction(stride), 4) if log.timed else None
     notes.append(

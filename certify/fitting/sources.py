@@ -11,9 +11,8 @@ import numpy as np
 
 from ..errors import InputError, excerpt
 from ..loop.model import Model
-from ..problems.names import Label
 from ..tabular.cells import unit_of_time
-from ..tabular.log import Log, digest, read_log
+from ..tabular.log import Log, digest, place_of, read_log, with_unit
 from .surface import Array
 
 _MODEL_ROWS = 8  # 2 to this power, and twice as many for each further input up to five
@@ -32,12 +31,12 @@ def from_table(
     if not hasattr(source, "keys"):
         raise InputError(f"a log is a file name, a DataFrame or a mapping of columns, not {excerpt(source)}")
     columns: list[Array] = []
-    timed = False
+    found, timed, named = {str(key): source[key] for key in source.keys()}, False, []  # noqa: SIM118
+    if (index := getattr(source, "index", None)) is not None and getattr(index, "name", None):
+        found.setdefault(str(index.name), index)
     for name in (*names, *filter(None, [time])):
-        key = next((key for key in (name, Label.of(name).name) if key in source), None)
-        if key is None:
-            raise InputError(f"the log has no column {excerpt(name)}")
-        column = source[key]
+        column = found[key := list(found)[place_of(list(found), name)]]
+        named.append(with_unit(name, key))
         try:
             if name == time and (timed := getattr(getattr(column, "dtype", None), "kind", "") in ("m", "M")):
                 column = (column - np.min(column)) / np.timedelta64(1, "s")
@@ -47,9 +46,11 @@ def from_table(
     if len({column.shape for column in columns}) > 1 or columns[0].ndim != 1:
         raise InputError("the log's columns must be lists of one length")
     table = np.column_stack(columns)
-    if time is not None and not timed and (unit := unit_of_time(time)):
+    if time is not None and not timed and (unit := unit_of_time(named[-1])):
         table[:, -1], timed = table[:, -1] * float(unit), True
-    log = _log(table[:, : len(names)], names, None if time is None else table[:, -1], timed=timed)
+    log = _log(
+        table[:, : len(names)], named[: len(names)], None if time is None else table[:, -1], timed=timed
+    )
     return log, {"log": "columns in memory", "sha256": hashlib.sha256(table.tobytes()).hexdigest()}
 
 

@@ -50,7 +50,7 @@ def numbers(value: Any, name: str, size: int, largest: float = 1e130) -> NDArray
     if len(entries) != size or any(
         np.ndim(entry) for entry in entries if not isinstance(entry, list | tuple)
     ):
-        raise InputError(f"{name} must be a list of {size} numbers, one for each amplitude")
+        raise InputError(f"{name} must be a list of {size} numbers, one for each input")
     found = np.array([scalar(entry, f"an entry of {name}") for entry in entries])
     if np.abs(found).max() > largest:
         raise InputError(f"{name} is past the limits: an entry is larger than {largest:g}")

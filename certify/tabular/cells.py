@@ -1,9 +1,8 @@
-"""What the cells of a column mean: numbers with either decimal mark, gaps, times and units of time."""
+"""What the cells of a column mean: numbers with either decimal mark, gaps, and units of time."""
 
 from __future__ import annotations
 
 import re
-import warnings
 from collections.abc import Sequence
 from fractions import Fraction
 
@@ -15,7 +14,7 @@ from ..errors import InputError, excerpt
 _GAP = re.compile(
     r"(?i)|-+|\?+|\*+|x|[+-]?(nan|inf|infinity)|#?n/?a|n\.a\.|nat|null|nil|none|#[a-z/0]+[!?]|err(or)?|fail(ed)?"
     r"|(packet |request )?(lost|loss|missing|missed|drop(ped)?|time[d -]*out)\.?|no (data|reply|response)"
-    r"|bad( input| value)?|i/o timeout|comm fail|shutdown|unreachable|offline"
+    r"|bad( input| value)?|i/o timeout|comm fail|shutdown|unreachable|offline|\[-?\d+\] \D+"
 )
 _PROSE = re.compile(r"[^\W\d]{6}|\d+([-./])\d\d?\1\d")  # a long word, or a date
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # a thousand and something, or one and something
@@ -123,42 +122,3 @@ def _otherwise(cell: str, mark: str, place: str) -> float:
         return float(plain_number(cell, mark).replace("_", "?"))
     except ValueError:
         raise InputError(f"{place} is {excerpt(cell)}, which is not a number") from None
-
-
-def seconds(column: Sequence[str], lines: Sequence[int], name: str) -> Column:
-    """Timestamps or times of day, in seconds from the first. NaN is a gap."""
-    import pandas as pd
-    from pandas.tseries.api import guess_datetime_format
-
-    cells = pd.Series(column, dtype=str).str.replace(r"(?<=:\d\d),(?=\d)", ".", regex=True)
-    given = cells.str.contains(r"\d").to_numpy()
-    first = str(cells[given].iloc[0])
-    if re.fullmatch(r"\d+:\d\d:\d\d(\.\d+)?", first):
-        readings = [pd.to_timedelta(cells.where(given), errors="coerce")]
-    else:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            guesses = {guess_datetime_format(first, dayfirst=way) for way in (False, True)} - {None}
-        layouts = ["ISO8601"] if re.match(r"\d{4}-\d\d-\d\d", first) or not guesses else sorted(guesses)
-        layouts = [x for x in layouts if not x.startswith(("%m.", "%Y/%d"))] or layouts  # nobody writes these
-        readings = [pd.to_datetime(cells.where(given), format=x, errors="coerce", utc=True) for x in layouts]
-    whole = [x for x in readings if not x[given].isna().any()]
-    if not whole:
-        index = max(int(np.argmax(x.isna().to_numpy() & given)) for x in readings)
-        raise InputError(
-            f"line {lines[index]}: {name} is {excerpt(column[index])}, which is not a time like the first"
-        )
-    ways = [(x - x[given].iloc[0]).dt.total_seconds().to_numpy() for x in whole]
-    if (differ := (ways[0] != ways[-1]) & given).any():
-        index = int(np.argmax(differ))
-        raise InputError(
-            f"line {lines[index]}: the date {excerpt(column[index])} is ambiguous, as either the day or the "
-            "month may come first; write dates as 2024-05-31"
-        )
-    return np.asarray(ways[0], dtype=float)
-
-
-def is_timestamp(column: Sequence[str]) -> bool:
-    """Whether a column of times is written as dates or clock times, and not as numbers."""
-    first = next((cell for cell in column if re.search(r"\d", cell)), "")
-    return bool(re.search(r"\d:\d|\d([-./])\w+\1\d|[A-Za-z]{3}", first))

@@ -16,9 +16,10 @@ from numpy.typing import NDArray
 
 from ..common.files import FilePath, reading
 from ..errors import InputError, excerpt
-from ..problems.names import Label
+from ..problems.names import Label, labels
 from . import cells
-from .table import Table, open_table
+from .table import open_table
+from .times import is_timestamp, seconds
 
 MAX_ROWS = 5_000_000
 
@@ -44,7 +45,7 @@ def digest(path: FilePath) -> str:
 
 
 def _label(typed: str) -> Label:
-    return Label.of(re.sub(r"\(([^()]*)\)$", r"[\1]", " ".join(typed.split())))
+    return Label.of(re.sub(r"\(([^()]*)\)$|, ([^][,\s]+)$", r"[\1\2]", " ".join(typed.split())))
 
 
 def _places(names: Sequence[str], wanted: str) -> list[int]:
@@ -52,6 +53,7 @@ def _places(names: Sequence[str], wanted: str) -> list[int]:
     name = _label(wanted).name
     for match in (
         lambda x: x == wanted.strip(),
+        lambda x: _label(x) == _label(wanted),
         lambda x: _label(x).name == name,
         lambda x: re.sub(r"[\s_-]", "", _label(x).name.casefold()) == re.sub(r"[\s_-]", "", name.casefold()),
     ):
@@ -60,22 +62,37 @@ def _places(names: Sequence[str], wanted: str) -> list[int]:
     return []
 
 
-def _place(table: Table, wanted: str) -> int:
-    if len(found := _places(table.names, wanted)) > 1:
-        raise InputError(f"{len(found)} columns are named {excerpt(wanted)}; rename all but one")
+def place_of(names: Sequence[str], wanted: str) -> int:
+    """The one column that is meant."""
+    if len(found := _places(names, wanted)) > 1:
+        listed = " and ".join(excerpt(names[index]) for index in found[:3])
+        raise InputError(f"{len(found)} columns could be {excerpt(wanted)}: {listed}; rename all but one")
+    if not found:
+        raise InputError(f"the log has no column {excerpt(wanted)}")
     return found[0]
 
 
 def read_log(path: FilePath, names: Sequence[str], time: str | None, decimal: str | None) -> Log:
-    """The named columns. `decimal` is "." or ",", or None to tell from the cells."""
-    wanted = [*names, *filter(None, [time])]
+    """The named columns. `time` may name two, a date and a time of day. `decimal` is ".", "," or None."""
+    clocks = [] if time is None else list(labels(time, "time"))
+    wanted = [*names, *clocks]
+    if len(clocks) > 2:
+        raise InputError("time names one column, or two: the date and the time of day")
     if not os.path.isfile(path) and os.path.exists(path):
         raise InputError(f"{os.fspath(path)} must be a plain file, so that its hash can be recorded")
-    with open_table(path, lambda header: all(_places(header, name) for name in wanted)) as table:
+    missing = list(wanted)
+
+    def is_header(header: Sequence[str]) -> bool:
+        absent = [name for name in wanted if not _places(header, name)]
+        if len(absent) < len(missing):
+            missing[:] = absent
+        return not absent
+
+    with open_table(path, is_header) as table:
         if not table.names:
             shown = f" The lines above the numbers end in {table.above[-1][:200]!r}" if table.above else ""
-            raise InputError(f"no header has all of the columns {', '.join(map(excerpt, wanted))}.{shown}")
-        places = [_place(table, name) for name in wanted]
+            raise InputError(f"no header has a column {' or '.join(map(excerpt, missing or wanted))}.{shown}")
+        places = [place_of(table.names, name) for name in wanted]
         if len(set(places)) < len(places):
             raise InputError("one column is named twice among the inputs, the output and the time")
         pick, lines, rows = itemgetter(*places), [], []
@@ -86,14 +103,21 @@ def read_log(path: FilePath, names: Sequence[str], time: str | None, decimal: st
         if len(rows) > MAX_ROWS:
             raise InputError(f"the log is past the limits: it has more than {MAX_ROWS:,} rows")
         columns = [[row[index] for row in rows] for index in range(len(places))]
-        stamped = time is not None and cells.is_timestamp(columns[-1])
+        if len(clocks) == 2:
+            columns[-2:] = [
+                [f"{day} {clock}" if day and clock else "" for day, clock in zip(*columns[-2:], strict=True)]
+            ]
+        stamped = len(clocks) == 2 or (time is not None and is_timestamp(columns[-1]))
         plain = columns[: len(columns) - stamped]
         mark = decimal or cells.decimal_mark(plain, lines, table.separator)
         read = [cells.numbers(column, lines, mark, name) for column, name in zip(plain, wanted, strict=False)]
-        labels = [_named(table, place, name) for place, name in zip(places, wanted, strict=True)]
-        unit = cells.unit_of_time(labels[-1]) if time is not None else None
+        named = [
+            with_unit(name, table.names[place], table.units[place])
+            for place, name in zip(places, wanted, strict=True)
+        ]
+        unit = cells.unit_of_time(named[-1]) if time is not None else None
         if stamped:
-            read.append(cells.seconds(columns[-1], lines, wanted[-1]))
+            read.append(seconds(columns[-1], lines, wanted[-1]))
         elif unit is not None:
             read[-1] = read[-1] * float(unit)
     values, numbered = np.column_stack(read), np.array(lines, dtype=np.int64)
@@ -102,17 +126,17 @@ def read_log(path: FilePath, names: Sequence[str], time: str | None, decimal: st
         values=values[whole, : len(names)],
         times=None if time is None else values[whole, -1],
         timed=stamped or unit is not None,
-        counted=time is not None and bool(re.search(cells.IN_STEPS, labels[-1].lower())),
-        labels=tuple(labels[: len(names)]),
+        counted=time is not None and bool(re.search(cells.IN_STEPS, named[-1].lower())),
+        labels=tuple(named[: len(names)]),
         lines=numbered[whole],
         gaps=numbered[~whole],
     )
 
 
-def _named(table: Table, place: int, asked: str) -> str:
+def with_unit(asked: str, column: str, unit: str = "") -> str:
     """The name that was asked for, with the unit that the file gives it."""
     name, typed = _label(asked)
-    own = _label(table.names[place]).unit or table.units[place].strip("-")
+    own = _label(column).unit or unit.strip("-")
     if typed and own and typed != own:
         raise InputError(f"the column {excerpt(name)} is in {excerpt(own)}, not in {excerpt(typed)}")
     return f"{name} [{typed or own}]" if typed or own else name

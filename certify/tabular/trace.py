@@ -18,6 +18,7 @@ from ..errors import InputError, excerpt
 from ..problems.values import MAX_DELAY
 from . import cells
 from .table import Row, Table, open_table
+from .times import is_timestamp, seconds
 
 MAX_ENTRIES = 50_000_000
 
@@ -47,13 +48,13 @@ def pack(delays: Iterable[int], name: str) -> NDArray[np.int32]:
     return packed
 
 
-def in_steps(seconds: Fraction, sample_time: Fraction | None, name: str) -> int:
+def in_steps(time: Fraction, sample_time: Fraction | None, name: str) -> int:
     """A time as a delay, rounded up."""
     if sample_time is None:
         raise InputError(f"{name} is in units of time, and delays are counted in steps; give sample_time")
-    if seconds < 0:
-        raise InputError(f"{name} must not be negative, but is {to_text(seconds)} s")
-    return to_integer(math.ceil(seconds / sample_time), name, 0, MAX_DELAY)
+    if time < 0:
+        raise InputError(f"{name} must not be negative, but is {to_text(time)} s")
+    return to_integer(math.ceil(time / sample_time), name, 0, MAX_DELAY)
 
 
 def _words(name: str) -> str:
@@ -180,8 +181,8 @@ def _next_step(cell: str, expected: int | None) -> int | None:
 
 def _refuse_uneven(column: Sequence[str], lines: Sequence[int], separator: str) -> None:
     """Times must not go back, nor jump where they are otherwise regular."""
-    if cells.is_timestamp(column):
-        times = cells.seconds(column, lines, "the time")
+    if is_timestamp(column):
+        times = seconds(column, lines, "the time")
     else:
         times = cells.numbers(column, lines, "," if any("," in x for x in column) else ".", "the time")
     strides = np.diff(times)

@@ -36,13 +36,13 @@ def test_a_name_in_a_legacy_code_page_is_found(tmp_path, name, page):
     assert read(tmp_path, f"V,{name}\n1,2\n".encode(page), ("V", name)).labels == ("V", name)
 
 
-@pytest.mark.parametrize("header", ["V [V],P (kW)", "V,P\n[V],kW"])
+@pytest.mark.parametrize("header", ["V [V],P (kW)", "V,P\n[V],kW", '"V, V","P, kW"'])
 def test_units_are_kept(tmp_path, header):
     assert read(tmp_path, f"{header}\n1,2\n").labels == ("V [V]", "P [kW]")
 
 
 def test_gaps_are_left_out_and_listed(tmp_path):
-    log = read(tmp_path, "V,P\n1,Bad Input\n1,2\n2,\nNaN,3\n3,#DIV/0!\n4,5\n6\n")
+    log = read(tmp_path, "V,P\n1,Bad Input\n1,2\n2,[-11059] No Good Data\nNaN,3\n3,#DIV/0!\n4,5\n6\n")
     assert (log.lines.tolist(), log.gaps.tolist()) == ([3, 7], [2, 4, 5, 6, 8])
 
 
@@ -53,6 +53,13 @@ def test_gaps_are_left_out_and_listed(tmp_path):
         ("t", ["01.05.2024 10:00:00,0", "01.05.2024 10:00:01,5"]),
         ("t", ["5/1/2024 10:00:00.0", "5/1/2024 10:00:01.5"]),
         ("t", ["10:00:00", "10:00:01.5"]),
+        ("t", ["03/14/2026 11:59:59.0 PM", "03/15/2026 12:00:00.5 AM"]),
+        ("t", ["2026-03-14 12:59:59.0 pm", "2026-03-14 01:00:00.5 pm"]),
+        ("t", ["14-Mar-26 23:59:59.0", "15-Mar-26 00:00:00.5"]),
+        ("t", ["14.03.26 23:59:59,0", "15.03.26 00:00:00,5"]),
+        ("t", ["23:59:59", "00:00:00.5"]),
+        ("t", ["11:59:59.0 PM", "12:00:00.5 AM"]),
+        ("t", ["47:59:59", "48:00:00.5"]),
         ("t [ms]", ["100", "1600"]),
     ],
 )
@@ -69,8 +76,8 @@ def test_times_come_in_seconds(tmp_path, name, times):
         ("V,P\n1,5,2,5\n", "line 2.*4 values, not 2"),
         ("V,P\n1,2\n2,3x\n", "line 3: P is '3x'"),
         ("row,V,P\n1,1,2\nTotal,1,2\n", "line 3.*totals"),
-        ("V,P,P\n1,2,3\n", "2 columns are named 'P'"),
-        ("volts,P\n1,2\n", "no header has all of the columns.*volts,P"),
+        ("V,P,P\n1,2,3\n", "2 columns could be 'P'"),
+        ("volts,P\n1,2\n", "no header has a column 'V'. .*volts,P"),
         (b"PK\x03\x04", "save it as CSV"),
     ],
 )
@@ -83,3 +90,21 @@ def test_an_ambiguous_date_is_refused_and_an_ambiguous_mark_can_be_named(tmp_pat
     with pytest.raises(certify.InputError, match=r"line 3: the date .* is ambiguous"):
         read(tmp_path, "t,V,P\n01/05/2024 23:59,1,2\n02/05/2024 00:01,1,2\n", time="t")
     assert read(tmp_path, "V;P\n1;1,234\n", decimal=",").values.tolist() == [[1, 1.234]]
+
+
+def test_a_date_and_a_time_of_day_may_stand_in_two_columns(tmp_path):
+    log = read(tmp_path, "Date,Time,V,P\n2026-03-14,22:00,1,2\n2026-03-16,10:00,1,2\n", time="Date,Time")
+    assert log.times.tolist() == [0, 36 * 3600]
+
+
+@pytest.mark.parametrize(
+    ("times", "message"),
+    [
+        (["08:00", "09:00", "10:00", "08:30", "11:00"], "line 5: the time of day '08:30' is out of order"),
+        (["00:00.0", "00:00.5"], "line 2: .* not a time that is known"),
+        (["03/04/05 10:00", "03/05/05 10:00"], "line 3: the date .* is ambiguous"),
+    ],
+)
+def test_a_time_that_could_be_misplaced_is_refused(tmp_path, times, message):
+    with pytest.raises(certify.InputError, match=message):
+        read(tmp_path, "t,V,P\n" + "".join(f"{time},1,2\n" for time in times), time="t")
