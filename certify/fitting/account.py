@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+import textwrap
 from collections.abc import Sequence
 from typing import Any
 
@@ -14,6 +16,7 @@ from .estimate import MARGINS, above
 from .outcome import Fit
 from .surface import Rows
 
+_RUN = 6  # outliers, among twice as many rows in a row, are no chance
 _LISTED = 20  # lines in a sentence
 
 
@@ -36,10 +39,18 @@ def account(
     outliers = np.union1d(wild, checked.rows.lines[checked.outliers]).tolist()
     kind = "point" if setting.exact else "line"
     if len(log.gaps):
-        notes.append(f"rows with a gap were left out: {_listed(log.gaps.tolist(), kind)}")
+        gaps = "the model gave no finite value" if setting.exact else "there is a gap"
+        notes.append(f"rows where {gaps} were left out: {listed(log.gaps.tolist(), kind)}")
     if outliers:
         notes.append(
-            f"rows were dropped as outliers, and noise does not cover them: {_listed(outliers, kind)}"
+            f"rows were dropped as outliers, and noise does not cover them: {listed(outliers, kind)}"
+        )
+    places = np.flatnonzero(checked.outliers)
+    if len(run := np.flatnonzero(places[_RUN - 1 :] - places[: 1 - _RUN] < 2 * _RUN)):
+        first, last = checked.rows.lines[places[[run[0], run[-1] + _RUN - 1]]]
+        notes.append(
+            f"outliers come in a run, within lines {first} to {last}. Unless the meter failed there, they "
+            "are the plant's doing, such as a fast drift or a notch, and these figures are false of it"
         )
     if checked.missed:
         notes.append(
@@ -58,12 +69,16 @@ def account(
     drift = f", with drift between {chosen.fit.basis.knots} times" if setting.steps else ""
     read, degree = len(log.lines) + len(log.gaps), chosen.fit.basis.degree
     origin |= {
-        "rows": f"{read:,} read, {len(log.gaps):,} with gaps, {len(checked.rows):,} in the region",
-        "outliers": _listed(outliers, kind) if outliers else "none",
+        "rows": f"{read:,} read, {len(log.gaps):,} with gaps, {len(outliers):,} outliers, "
+        f"{len(checked.rows):,} in the region",
+        "outliers": listed(outliers, kind) if outliers else "none",
         "method": f"a convex polynomial of degree {degree}, fitted to {len(chosen.used):,} rows{drift}",
         "margins": MARGINS,
         "held_out": f"{checked.missed} of {checked.held_out:,} rows broke the noise bound of the others",
     }
+    origin["optimum"] = ", ".join(map(_short, chosen.optimum, chosen.region.upper - chosen.region.lower))
+    if said := [note.split(". ")[0] for note in notes if not note.startswith(("rows w", "max_delay"))]:
+        origin["warnings"] = textwrap.shorten("; ".join(said), 1000)
     origin |= {key: figure(keys[key]) for key in ESTIMATED if key in keys and key != "max_delay"}
     sign = -1 if keys["goal"] == "maximize" else 1
     return Fit(
@@ -78,6 +93,12 @@ def account(
     )
 
 
-def _listed(lines: Sequence[int], kind: str) -> str:
+def _short(x: float, width: float) -> str:
+    """To about a thousandth of the region."""
+    return figure(round(float(x), 3 - math.floor(math.log10(width))))
+
+
+def listed(lines: Sequence[int], kind: str) -> str:
+    """The first few of some lines, in words."""
     more = f" and {len(lines) - _LISTED:,} more" if len(lines) > _LISTED else ""
     return f"{kind}{'s' * (len(lines) > 1)} {', '.join(map(str, lines[:_LISTED]))}{more}"

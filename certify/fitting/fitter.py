@@ -19,9 +19,10 @@ from ..problems.values import MAX_DELAY, choice, not_negative, positive, text, v
 from ..tabular.log import Log, digest
 from ..tabular.trace import read_trace
 from . import survey
-from .account import account
+from .account import account, listed
 from .choice import Setting
-from .outcome import Fit
+from .outcome import Fit, Unsupported
+from .sifting import evened, tame
 from .siting import Box, choose
 from .sources import from_model, from_table
 from .surface import Rows
@@ -97,20 +98,24 @@ def fit(
     )
 
     every = _rows(log, terms)
-    rows = every if function else survey.tame(every)
+    rows = every if function else tame(every)
+    wild = np.setdiff1d(every.lines, rows.lines)
     if function is None and box is not None:
         rows = rows[((box[0] <= rows.x) & (rows.x <= box[1])).all(axis=1)]
-    survey.refuse_poor(rows, terms)
-    if steps and not survey.tells_drift(rows):
-        notes.append(
-            "no drift is estimated: the inputs moved with the time, so drift cannot be told from the map. "
-            "Come back to the same inputs several times"
-        )
-        steps = 0
-    setting = Setting(
-        rows=rows.thinned(_JUDGED_ROWS), keys=keys, steps=steps, exact=function is not None, meter=meter
-    )
-    chosen = choose(setting, terms, None if function else box, notes)
+    judged = evened(rows).thinned(_JUDGED_ROWS)
+    try:
+        survey.refuse_poor(judged, terms)
+        if steps and not survey.tells_drift(judged):
+            notes.append(
+                "no drift is estimated: the inputs moved with the time, so drift cannot be told from the "
+                "map. Come back to the same inputs several times"
+            )
+            steps = 0
+        setting = Setting(rows=judged, keys=keys, steps=steps, exact=function is not None, meter=meter)
+        chosen = choose(setting, terms, None if function else box, notes)
+    except InputError as error:
+        dropped = f" (Left out as far out of range: {listed(wild.tolist(), 'line')}.)" * bool(len(wild))
+        raise Unsupported(f"{error}{'.' * bool(dropped)}{dropped}", judged, keys) from None
     if function is not None and box is not None:  # look again, more closely
         width = chosen.region.upper - chosen.region.lower
         close = (
@@ -118,11 +123,10 @@ def fit(
             np.minimum(chosen.region.upper + width / 4, box[1]),
         )
         log = from_model(function, names, [box, close])
-        every = rows = _rows(log, terms)
+        rows = _rows(log, terms)
         chosen = choose(setting := dataclasses.replace(setting, rows=rows), terms, None, [])
         if not meter:
             notes.append("noise is only the fit's own error, as a model has no meter; add yours with --noise")
-    wild = np.setdiff1d(every.lines, survey.tame(every).lines) if function is None else every.lines[:0]
     return account(setting, chosen, rows, log, wild, origin, notes)
 
 

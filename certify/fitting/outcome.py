@@ -10,6 +10,7 @@ import numpy as np
 
 from ..common.files import FilePath, write_text
 from ..common.plotting import figure_of, save_figure
+from ..errors import InputError
 from ..problems.file import render
 from ..problems.names import Label
 from .choice import Audit, Candidate
@@ -18,6 +19,31 @@ from .surface import Rows
 
 _DRAWN_ROWS = 4000
 _DRAWN_INPUTS = 4
+
+
+class Unsupported(InputError):
+    """The rows support no fit. They can still be drawn, to show why."""
+
+    def __init__(self, message: str, rows: Rows, keys: dict[str, Any]) -> None:
+        super().__init__(message)
+        self._rows, self._keys = rows.thinned(_DRAWN_ROWS), keys
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return InputError, self.args
+
+    def write_plot(self, path: FilePath) -> None:
+        """The output against each of the first four inputs."""
+        names, sign = self._keys["inputs"][:_DRAWN_INPUTS], -1 if self._keys["goal"] == "maximize" else 1
+        with figure_of(max(7, 4 * len(names)), 4) as figure:
+            panels = figure.subplots(1, len(names), squeeze=False, sharey=True)[0]
+            for axes, name, column in zip(panels, names, self._rows.x.T, strict=False):
+                axes.plot(column, sign * self._rows.cost, ".", color="0.4", markersize=4)
+                axes.set_xlabel(name, parse_math=False)
+                axes.locator_params(axis="x", nbins=5)
+                axes.grid(visible=True, alpha=0.3)
+            panels[0].set_ylabel(self._keys["output"], parse_math=False)
+            figure.suptitle("The data, which support no fit", fontsize=10)
+            save_figure(figure, path)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,7 +66,7 @@ class Fit:
 
     def save(self, path: FilePath) -> None:
         """Write the problem file: JSON if the name ends in .json, else TOML."""
-        heading = "Estimated by `certify fit`, with margins: these figures are no proofs. Next: certify tune"
+        heading = "Estimated by `certify fit`, with margins: these figures are not proofs. Next: certify tune"
         write_text(path, render(self.problem, path, heading))
 
     def write_plot(self, path: FilePath) -> None:
@@ -83,7 +109,7 @@ class Fit:
 
         fitted = np.linalg.eigvalsh(fit.hessian(on_axis(line)) * np.outer(region.scales, region.scales))
         middle.fill_between(
-            line, *curvatures(fit, on_axis(line), region.scales), alpha=0.25, label="with its errors"
+            line, *curvatures(fit, on_axis(line), region.scales), alpha=0.25, label="range, with its errors"
         )
         middle.plot(line, fitted, color="C0", label=["fit", *[None] * (len(best) - 1)] if many else "fit")
         middle.hlines([float(x) for x in self.problem["hessian"]], low, high, "black", "--", label="hessian")
@@ -111,4 +137,5 @@ class Fit:
             if index == 0:
                 axes.set_ylabel(name, parse_math=False)
                 axes.legend(fontsize=8, ncols=2)
+        bottom.locator_params(axis="x", nbins=5)
         bottom.set_xlabel(self.problem["inputs"][index], parse_math=False)

@@ -19,16 +19,21 @@ Box = tuple[Array, Array]
 def choose(setting: Setting, terms: survey.Terms, box: Box | None, notes: list[str]) -> Candidate:
     """The given box, or else the best region. Warnings are added to `notes`."""
     with threadpool_limits(1):  # the matrices are small, and on a busy machine threads only wait
-        return _best_candidate(setting, terms, box, notes)
+        try:
+            return _best_candidate(setting, terms, box, notes)
+        except InputError:
+            survey.refuse_blind(setting.rows, terms)
+            raise
 
 
 def _best_candidate(setting: Setting, terms: survey.Terms, box: Box | None, notes: list[str]) -> Candidate:
     rows, drifts = setting.rows, setting.steps > 0
     best, *others = survey.optima(rows, drifts=drifts)
-    limits, peaks = (rows.x.min(0), rows.x.max(0)), ""
+    limits, context = (rows.x.min(0), rows.x.max(0)), ""
     if others:
-        places = " and at ".join(map(terms.point, (best, *others[:3])))
-        peaks = f"the map has {'two' if len(others) == 1 else 'several'} {terms.extremum}s: at {places}"
+        places = " and near ".join(map(terms.point, (best, *others[:3])))
+        peaks = f"the map has {'two' if len(others) == 1 else 'several'} {terms.extremum}s: near {places}"
+        context = f"{peaks}. For the first, "
         notes.append(
             f"{peaks}. The problem is about the first, which is the best, and a loop that starts near "
             "another stays there. To certify that one, give lower and upper around it"
@@ -37,16 +42,12 @@ def _best_candidate(setting: Setting, terms: survey.Terms, box: Box | None, note
             axis = int(np.argmax(abs(other - best) / (limits[1] - limits[0])))
             limits[int(other[axis] > best[axis])][axis] = (other[axis] + best[axis]) / 2
         rows = rows[((limits[0] <= rows.x) & (rows.x <= limits[1])).all(axis=1)]
-    context = f". Also, {peaks}" if peaks else ""
     if len(rows) < survey.least_rows(len(best)):
-        raise InputError(
-            f"{survey.too_few(len(rows), len(best), f' near the best {terms.extremum}')}{context}"
-        )
+        raise InputError(context + survey.too_few(len(rows), len(best)))
     found = survey.centre_and_scales(rows, best, drifts=drifts)
     if found is None or not ((limits[0] < found[0]) & (found[0] < limits[1])).all():
-        raise InputError(
-            _at_the_edge(setting.rows, terms, best if found is None else found[0], limits, context)
-        )
+        point = best if found is None else found[0]
+        raise InputError(context + _at_the_edge(setting.rows, terms, point, limits, boxed=box is not None))
     if box is None:
         chosen = best_region(setting, *found, limits)
     else:
@@ -62,21 +63,21 @@ def _best_candidate(setting: Setting, terms: survey.Terms, box: Box | None, note
     if chosen is None:
         where = "near its optimum" if box is None else "throughout lower to upper"
         raise InputError(
-            f"the rows do not show that the map is {'concave' if terms.sign < 0 else 'convex'} {where}, at "
-            f"{terms.point(found[0])}: there are too few rows there for their noise, or the map is flat or "
-            "bends the other way. Record more rows on both sides of that "
-            f"point{', or leave out lower and upper' * bool(box)}" + context
+            f"{context}the rows do not show that the map is {'concave' if terms.sign < 0 else 'convex'} "
+            f"{where}, at {terms.point(found[0])}: there are too few rows there for their noise, or the map "
+            "is flat or bends the other way. Record more rows on both sides of that "
+            f"point{', or leave out lower and upper' * bool(box)}"
         )
     return chosen
 
 
-def _at_the_edge(rows: Rows, terms: survey.Terms, point: Array, limits: Box, context: str) -> str:
+def _at_the_edge(rows: Rows, terms: survey.Terms, point: Array, limits: Box, *, boxed: bool) -> str:
     place = (point - limits[0]) / (limits[1] - limits[0])
     axis = int(np.argmax(abs(place - 0.5)))
     if abs(place[axis] - 0.5) < 0.35:
         return (
             f"the rows show no {terms.extremum} that stands clear of their noise. Move the inputs further, "
-            f"or record more rows{context}"
+            "or record more rows"
         )
     flipped = dataclasses.replace(rows, cost=-rows.cost)
     other = survey.centre_and_scales(flipped, survey.optima(flipped, drifts=False)[0], drifts=False)
@@ -85,9 +86,6 @@ def _at_the_edge(rows: Rows, terms: survey.Terms, point: Array, limits: Box, con
         "the optimum is at the edge of the data, or beyond it: the best rows are near "
         f"{terms.point(np.clip(point, *limits))}. Record rows with {terms.inputs[axis].name} "
         f"{'above' if place[axis] > 0.5 else 'below'} that"
-        + (
-            f". Or did you mean --goal {'minimize' if terms.sign < 0 else 'maximize'}?"
-            if wrong_goal
-            else context
-        )
+        + ", and widen lower and upper to take them in" * boxed
+        + (f". Or did you mean --goal {'minimize' if terms.sign < 0 else 'maximize'}?" if wrong_goal else "")
     )

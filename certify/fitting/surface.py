@@ -214,13 +214,17 @@ def best_basis(
 def inliers(basis: Basis, rows: Rows) -> NDArray[np.bool_]:
     """The rows that a fit of least absolute errors explains."""
     design, cost = basis.design(rows), rows.cost - np.median(rows.cost)
-    weights = 1 / np.maximum(abs(cost) / (3 * np.quantile(abs(cost), 0.8) + 1e-300), 1) ** 2
+    weights = _weights(abs(cost), 3 * np.quantile(abs(cost), 0.8) + 1e-300)
     for _ in range(8):
         weighted = design.T * weights
         misses = abs(cost - design @ np.linalg.lstsq(weighted @ design, weighted @ cost, rcond=None)[0])
         spread = noise_scale(misses, basis.size) + 1e-9 * np.ptp(np.quantile(cost, [0.1, 0.9])) + 1e-300
-        weights = 1 / np.maximum(misses / (2 * spread), 1) ** 2
+        weights = _weights(misses, 2 * spread)
     return np.asarray(misses <= max(OUTLIER * spread, np.quantile(misses, 1 - MOST_OUTLIERS, method="lower")))
+
+
+def _weights(misses: Array, limit: float) -> Array:
+    return (limit / np.maximum(misses, limit)) ** 2
 
 
 def noise_scale(misses: Array, terms: int) -> float:

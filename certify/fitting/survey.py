@@ -17,7 +17,6 @@ from .surface import ROWS_PER_TERM, Array, Basis, Rows, best_basis, inliers, lea
 _LOOKED_AT = 3000  # rows
 _TOGETHER = 0.02  # inputs moved together if a mix of them has this share of their spread
 _PROMINENCE = 0.01  # of the output's range: a lower bump is no peak of its own
-_WILD = 50  # times the range of most rows
 
 
 @dataclass(frozen=True)
@@ -44,27 +43,19 @@ def least_rows(n: int) -> int:
     return ROWS_PER_TERM * Basis(np.zeros(n), np.ones(n), 3 if n <= 8 else 2).size
 
 
-def too_few(count: int, n: int, where: str = "") -> InputError:
-    """The error for too few rows."""
-    return InputError(
-        f"too few rows{where}: there are {count}, and a fit needs at least {least_rows(n)}. Record "
+def too_few(count: int, n: int) -> str:
+    """What to say of too few rows."""
+    return (
+        f"too few rows: there are {count}, and a fit needs at least {least_rows(n)}. Record "
         f"{10 * least_rows(n)} or more, spread over both sides of the optimum in every input"
     )
-
-
-def tame(rows: Rows) -> Rows:
-    """Without the rows in which a value is far out of range, such as −9999 for "no data"."""
-    table = np.column_stack([rows.x, rows.cost])
-    low, high = np.quantile(table, [0.1, 0.9], axis=0) if len(rows) else (0, 0)
-    reach = _WILD * (high - low)
-    return rows[((reach == 0) | ((table >= low - reach) & (table <= high + reach))).all(axis=1)]
 
 
 def refuse_poor(rows: Rows, terms: Terms) -> None:
     """Too few rows, an input that never moved, or inputs that moved together."""
     n, names = len(terms.inputs), [label.name for label in terms.inputs]
     if len(rows) < least_rows(n):
-        raise too_few(len(rows), n)
+        raise InputError(too_few(len(rows), n))
     rows = rows.thinned(10 * _LOOKED_AT)
     for name, column in zip(names, rows.x.T, strict=True):
         if (levels := len(np.unique(column))) < 4:
@@ -79,9 +70,37 @@ def refuse_poor(rows: Rows, terms: Terms) -> None:
     if spreads[-1] < _TOGETHER * spreads[0]:
         tied = [name for name, part in zip(names, mixes[-1], strict=True) if abs(part) > 0.2]
         raise InputError(
-            f"the inputs {' and '.join(tied)} moved together, so their effects cannot be told apart. Move "
-            "each while the others are held"
+            f"the inputs {' and '.join(tied)} moved together, so their effects cannot be told apart. Set "
+            "them independently of each other, over a grid or at random"
         )
+
+
+def refuse_blind(rows: Rows, terms: Terms) -> None:
+    """After a fit has failed: whether the rows hide how inputs act together, or what one of them does."""
+    rows, names = rows.thinned(_LOOKED_AT), [label.name for label in terms.inputs]
+    if len(names) == 1:
+        return
+    basis = Basis(np.median(rows.x, axis=0), rows.x.std(0), 2)
+    design = basis.monomials(rows.x)
+    _, spreads, mixes = np.linalg.svd(design, full_matrices=False)
+    if spreads[-1] < _TOGETHER / 10 * spreads[0]:
+        tied = [names[i] for i in np.flatnonzero(basis.powers[np.argmax(abs(mixes[-1]))])]
+        if len(tied) == 2:
+            raise InputError(
+                f"the inputs {' and '.join(tied)} never moved at once, so the log cannot show how they act "
+                "together. Set them independently of each other, over a grid or at random"
+            )
+
+    def misfit(columns: Array) -> float:
+        return float(np.std(rows.cost - columns @ np.linalg.lstsq(columns, rows.cost, rcond=None)[0]))
+
+    if (whole := misfit(design)) < 0.3 * rows.cost.std():  # else a quadratic shows nothing
+        for name, powers in zip(names, basis.powers.T, strict=True):
+            if misfit(design[:, powers == 0]) < whole * (1 + 2 * basis.size / len(rows)):
+                raise InputError(
+                    f"the input {name} has no effect that stands clear of the noise. Move it further, on "
+                    "both sides of the optimum, or leave it out"
+                )
 
 
 def tells_drift(rows: Rows) -> bool:

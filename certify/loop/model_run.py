@@ -42,9 +42,15 @@ class Landscape:
             raise InputError("missing: theta0, the input at which to start on the model")
         near = np.mean(settings.box, axis=0) if start is None and settings.box is not None else start
         assert near is not None
+        self._reach = settings.inner_box if law(problem).probing.projects else None
         self.optimum = self._search(near, settings.inner_box)
         away = self.units * 0.99 * float(problem.sigma0) / math.sqrt(problem.dimension)
         self.start = self._inside(self.optimum + away) if start is None else start
+
+    def out_of_reach(self) -> bool:
+        """Whether θ* is on the edge of the stepped loop's shrunk box, and so not the model's optimum."""
+        gaps = [] if self._reach is None else abs(np.array(self._reach) - self.optimum) / self.units
+        return bool(np.any(np.less(gaps, 1e-9 * float(self.problem.sigma0))))
 
     def _inside(self, theta: Array) -> Array:
         return theta if self._box is None else np.clip(theta, *self._box)

@@ -65,7 +65,8 @@ def draw_run(axes: Axes, run: Drawable) -> None:
         axes.yaxis.set_minor_formatter(lambda x, _: f"{x:g}" if f"{x:e}"[0] in "235" else "")
     seconds = run.problem.sample_time
     axes.set_xlabel("step" if seconds is None else f"step ({to_text(seconds)} s each)")
-    axes.set_ylabel(f"error{f' in {what}' if what else ''}{f' [{unit}]' if unit else ''}", parse_math=False)
+    name = f"error{f' in {what}' if 0 < len(what) <= 12 else ''}"  # a longer one would not fit a low picture
+    axes.set_ylabel(name + f" [{unit}]" * bool(unit), parse_math=False)
     axes.ticklabel_format(axis="x", scilimits=(0, 4), useMathText=True)
     axes.grid(visible=True, alpha=0.3)
     axes.legend(fontsize=8)

@@ -147,6 +147,11 @@ def simulate(
     if delays.longest > problem.max_delay:
         broken.append(f"the delay reaches {delays.longest}, more than max_delay = {problem.max_delay}")
     warnings = [f"{sentence}; no certificate covers this run" for sentence in broken]
+    if landscape is not None and landscape.out_of_reach():
+        warnings.append(
+            "the model's own optimum is not an amplitude inside every limit, so the loop cannot reach it; "
+            f"errors are measured from {place(landscape.optimum, problem)}"
+        )
     if delays.trace is not None and len(delays.trace) < count:
         warnings.append(f"the trace has {len(delays.trace):,} delays for {count:,} steps, so it is repeated")
     # A model's faults are only sampled, and noise may excuse them, so its run is still held to the envelope.
@@ -182,7 +187,7 @@ def simulate(
     peak = float(record.peaks.max())
     if record.left_envelope_at is not None:
         moral = "That must not happen: do not rely on the certificate, and report this case"
-        moral = moral if landscape is None else "So the problem does not describe this model"
+        moral = moral if landscape is None else "So the model, or the start, breaks an assumption"
         warnings.append(f"the run left the certified envelope at step {record.left_envelope_at:,}. {moral}")
     if problem.sigma1 is not None and peak > problem.sigma1:
         warnings.append(
@@ -254,11 +259,11 @@ def _plant(
         if start is None and problem.simulation is not None:
             start = np.array(problem.simulation.theta0, dtype=float)
         landscape = Landscape(Model.of(model), problem, Settings.of(problem, epsilon, None), start)
-        return (
-            landscape.plant(),
-            f"the model {landscape.model.name}, whose optimum is at {place(landscape.optimum, problem)}",
-            landscape,
+        best = "best point within reach" if landscape.out_of_reach() else "optimum"
+        description = (
+            f"the model {landscape.model.name}, whose {best} is at {place(landscape.optimum, problem)}"
         )
+        return landscape.plant(), description, landscape
     description = "the given plant" if plant else "the [simulation] plant"
     description = description if plant or problem.simulation else describe_hard_plant(problem)
     plant = plant or problem.simulation or hard_plant(problem)
@@ -270,7 +275,8 @@ def _rounding(problem: Problem, bowl: Bowl) -> float:
     if not law(problem).probing.projects:
         return 0.0
     size = math.sqrt(dither_square(problem))
-    size += math.hypot(*bowl.target(problem)) ** 2 / float(min(map(abs, problem.amplitudes)))
+    far = math.hypot(*bowl.target(problem)) + bowl.first_error(problem)
+    size += far**2 / float(min(map(abs, problem.amplitudes)))
     return 1e-14 * problem.dimension * size * float(problem.hessian[1] / problem.hessian[0])
 
 

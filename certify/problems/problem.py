@@ -22,7 +22,7 @@ from ..arithmetic.exact import (
 from ..errors import InputError
 from .names import Label, in_order, label, labels
 from .plant import Plant
-from .provenance import Provenance, read_provenance
+from .provenance import Provenance, fitted_optimum, read_provenance
 from .values import MAX_DELAY, choice, not_negative, plain, positive, settle, text, vector
 
 _ABSENT: Any = None  # the default of a key that is then filled in, or refused
@@ -250,6 +250,15 @@ def widths(problem: Problem) -> tuple[Fraction, ...] | None:
     return tuple(
         (b - a) / unit for a, b, unit in zip(problem.lower, problem.upper, scales(problem), strict=True)
     )
+
+
+def optimum_room(problem: Problem) -> list[Fraction] | None:
+    """For each input, how far inside its limits a fit put the optimum, in scales. No proof may use it."""
+    optimum = fitted_optimum(problem.provenance, problem.dimension)
+    if optimum is None or problem.lower is None or problem.upper is None:
+        return None
+    sides = zip(optimum, problem.lower, problem.upper, scales(problem), strict=True)
+    return [min(x - low, high - x) / unit for x, low, high, unit in sides]
 
 
 def in_shrunk_box(problem: Problem) -> bool:

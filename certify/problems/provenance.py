@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping
+from fractions import Fraction
 from typing import Any
 
 from ..arithmetic.exact import to_fraction, to_text
@@ -60,3 +61,12 @@ def source_of(keys: tuple[str, ...], problem: Mapping[str, Any]) -> str:
     if keys == ("max_delay",):
         return "the longest in the delay log"
     return f"estimated from {table.get('log') or table.get('model') or 'data'}"
+
+
+def fitted_optimum(provenance: Provenance | None, size: int) -> tuple[Fraction, ...] | None:
+    """Where the fit put the optimum, if the table says so."""
+    try:
+        point = tuple(to_fraction(x, "optimum") for x in dict(provenance or ()).get("optimum", "").split(","))
+    except InputError:
+        return None
+    return point if len(point) == size else None

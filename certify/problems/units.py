@@ -6,7 +6,7 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from ..arithmetic.exact import text_up, to_text
+from ..arithmetic.exact import root_up, text_down, text_up, to_text
 from .names import Label
 from .problem import Problem, input_labels, scales
 
@@ -35,15 +35,34 @@ def distance(value: Fraction, problem: Problem, rounded: Rounding = to_text, *, 
     """A distance with its unit. With `each`, one in scales says too what it allows each input."""
     _, factor, unit = ruler(problem)
     text = Label("", unit).after(rounded(value * factor))
-    if not (each and unit == "scales" and value and problem.dimension <= _LISTED):
-        return text
-    pairs = zip(input_labels(problem), scales(problem), strict=True)
-    return f"{text} (so {', '.join(f'{x.after(text_up(value * scale))} in {x.name}' for x, scale in pairs)})"
+    return f"{text} (so {sizes})" if each and (sizes := _each(value, problem, text_up)) else text
+
+
+def enough(radius: Fraction, problem: Problem) -> str:
+    """In brackets after a space, a box that lies within a radius in scales; empty for a plain unit."""
+    sizes = _each(radius / root_up(Fraction(problem.dimension)), problem, text_down)
+    return sizes and f" (within {sizes} is enough)"
+
+
+def _each(value: Fraction, problem: Problem, rounded: Rounding) -> str:
+    if not (ruler(problem).unit == "scales" and value and problem.dimension <= _LISTED):
+        return ""
+    return per_input(problem, lambda i, x: f"{x.after(rounded(value * scales(problem)[i]))} in {x.name}")
 
 
 def level(value: Fraction, problem: Problem, rounded: Rounding = to_text) -> str:
     """A value of the output, with its unit."""
     return Label.of(problem.output or "").after(rounded(value))
+
+
+def per(problem: Problem, order: int) -> str:
+    """The unit of a derivative of the map, after a space; empty if the problem names none."""
+    _, factor, unit = ruler(problem)
+    above, below = Label.of(problem.output or "").unit, "scale" if factor != 1 or unit == "scales" else unit
+    if not (above and below):
+        return ""
+    below = below if below.isalpha() or order == 1 else f"({below})"
+    return f" {above} per {below}{('', '', '²', '³')[order]}"
 
 
 def per_input(problem: Problem, describe: Callable[[int, Label], str]) -> str:

@@ -10,8 +10,8 @@ from ..arithmetic.exact import root_up, text_down, text_up, to_text
 from ..arithmetic.ledger import Condition, end_text
 from ..certificates.certificate import UP_TO, Certificate
 from ..problems.names import Label
-from ..problems.problem import Problem, dither_square, in_shrunk_box, law, scales, settles
-from ..problems.units import Rounding, distance, level, per_input, ruler
+from ..problems.problem import Problem, dither_square, in_shrunk_box, law, optimum_room, scales, settles
+from ..problems.units import Rounding, distance, enough, level, per, per_input, ruler
 from ..theorems.catalog import THEOREMS
 from ..theorems.result import Result
 
@@ -83,17 +83,24 @@ def assumptions(problem: Problem) -> list[Assumption]:
         Assumption(
             ("hessian", "map", "third_derivative", "sigma1"),
             f"{Label.of(problem.output).name if problem.output else 'the map'} is {shape} "
-            f"{region or 'everywhere'}, with the eigenvalues of "
-            f"{'−H' if problem.goal == 'maximize' else 'H'} in [{to_text(problem.hessian[0])}, "
-            f"{to_text(problem.hessian[1])}]"
-            + ("" if third is None else f" and a third derivative of at most {to_text(third)}"),
+            f"{region or 'everywhere'}, with curvatures (the eigenvalues of "
+            f"{'−H' if problem.goal == 'maximize' else 'H'}) in [{to_text(problem.hessian[0])}, "
+            f"{to_text(problem.hessian[1])}]{per(problem, 2)}"
+            + (
+                ""
+                if third is None
+                else f" and a third derivative of at most {to_text(third)}{per(problem, 3)}"
+            ),
         ),
-        Assumption(("sigma0",), f"the start is within {distance(problem.sigma0, problem)} of θ*"),
+        Assumption(
+            ("sigma0",),
+            f"the start is within {distance(problem.sigma0, problem)} of θ*{enough(problem.sigma0, problem)}",
+        ),
     ]
     if problem.scales is not None:
         units = per_input(problem, lambda i, x: f"{x.after(to_text(scales(problem)[i]))} in {x.name}")
         found.append(
-            Assumption(("scales",), f"derivatives, and distances in scales, count as 1 a change of {units}")
+            Assumption(("scales",), f"distances and derivatives are measured in scales: one scale is {units}")
         )
     if problem.delta_q is not None:
         sentence = f"Q* is within {level(problem.delta_q, problem)} of {level(problem.q0, problem)}"
@@ -106,7 +113,7 @@ def assumptions(problem: Problem) -> list[Assumption]:
     noise = f"is off by at most {level(problem.noise, problem)}" if problem.noise else "has no noise"
     drift = (
         f"in a step the map's value changes by at most {level(problem.value_drift, problem)}, and its "
-        f"gradient by at most {to_text(problem.slope_drift)}; the optimum does not jump"
+        f"gradient by at most {to_text(problem.slope_drift)}{per(problem, 1)}; the optimum does not jump"
     )
     return [
         *found,
@@ -123,7 +130,10 @@ def assumptions(problem: Problem) -> list[Assumption]:
 def figures(certificate: Certificate) -> list[tuple[str, str]]:
     """The claims of a certificate, each with a label. Step counts are those at its own ε."""
     problem, period, ball = certificate.problem, certificate.period, certificate.ultimate_bound
-    rows = [("epsilon", to_text(certificate.epsilon)), ("sigma", distance(certificate.sigma, problem))]
+    rows = [
+        ("epsilon", to_text(certificate.epsilon)),
+        ("sigma", distance(certificate.sigma, problem, each=True)),
+    ]
     if certificate.epsilon_upper is not None:
         limits = [key for key in ("sigma", "sigma1", "tolerance") if getattr(problem, key)]
         within = f" within this problem's {' and '.join(limits)}" if limits else ""
@@ -180,7 +190,7 @@ def in_brief(result: Result) -> str:
 
 def dither(problem: Problem) -> str:
     """The farthest that the input gets from the estimate."""
-    return distance(root_up(dither_square(problem)), problem, text_up)
+    return distance(root_up(dither_square(problem)), problem, text_up, each=True)
 
 
 def controller(problem: Problem) -> list[tuple[str, str]]:
@@ -232,6 +242,7 @@ def hints(result: Result) -> list[str]:
             "This step comes with a bound far from the start. Set sigma"
             f"{'' if not settles(problem) else ' or tolerance'} to trade some of it for a tighter one."
         )
+    found += beyond_reach(problem)
     unfiltered = "delta_q" in law(problem).needs and not law(problem).filters
     if unfiltered and abs(problem.q0) > (problem.delta_q or 0) + most * start**2 / 2:
         found.append(
@@ -239,6 +250,17 @@ def hints(result: Result) -> list[str]:
             "and certify with q0 = 0, or use the unbiased loop."
         )
     return found
+
+
+def beyond_reach(problem: Problem) -> list[str]:
+    """A sentence, if a fit put the plant's own optimum where the stepped loop's θ* cannot be."""
+    rooms = optimum_room(problem) if in_shrunk_box(problem) else None
+    if rooms is None or all(abs(a) <= room for a, room in zip(problem.amplitudes, rooms, strict=True)):
+        return []
+    return [
+        "The fitted optimum is not an amplitude inside every limit, so the loop settles short of it. Widen "
+        "the limits, or take smaller amplitudes."
+    ]
 
 
 def alternative_line(other: Result) -> str:

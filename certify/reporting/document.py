@@ -43,6 +43,7 @@ class Report:
 
     verdict: str  # "proved", "not-proved", "rejected" or "undecided"
     certificate: Certificate | None = field(repr=False)  # only if proved
+    warnings: tuple[str, ...] = ()  # of the fit or the run; they stand under the verdict
     _page: dict[str, Any] = field(repr=False)
 
     def to_html(self) -> str:
@@ -104,6 +105,7 @@ def report(
             progress(min(next(counter) / SOLVES, 0.95))
 
     verdict: str
+    notices: list[str] = []
     if verification is not None and not verification.accepted:
         verdict, headline = (
             verification.verdict,
@@ -124,23 +126,28 @@ def report(
             )
         else:
             headline, summary = f"{verdict.replace('-', ' ').upper()} by {theorem}.", wording.NOT_UNSTABLE
-        blocks = [*_front(result, verification.checks if verification else 0, model, theta0)]
+        notices += front.notices(result.problem)
+        blocks = [*_front(result, verification.checks if verification else 0, model, theta0, notices)]
         blocks += _lettered([*_appendices(result, tick), *_recheck(verification, certificate)])
     passed = verdict == "proved"
-    page = {"title": title, "passed": passed, "headline": headline, "summary": summary, "blocks": blocks}
-    return Report(verdict=verdict, certificate=result.certificate if passed else None, _page=page)
+    page = {"title": title, "passed": passed, "headline": headline, "summary": summary, "notices": notices}
+    page |= {"blocks": blocks, "type_size": front.type_size([*map(Text, (summary, *notices)), *blocks])}
+    kept = result.certificate if passed else None
+    return Report(verdict=verdict, certificate=kept, warnings=tuple(notices), _page=page)
 
 
-def _front(result: Result, checks: int, model: ModelSource | None, theta0: Any) -> Iterator[Block]:
+def _front(
+    result: Result, checks: int, model: ModelSource | None, theta0: Any, notices: list[str]
+) -> Iterator[Block]:
     problem, certificate = result.problem, result.certificate
     if certificate is None:
         yield from (Heading("1. Why there is no guarantee"), Table((), wording.failure_rows(result)))
         yield from front.assumed(problem)
-        yield from (Heading("3. One run", 2, "simulated"), *run_blocks(result, model, theta0))
+        yield from (Heading("3. One run", 2, "simulated"), *run_blocks(result, model, theta0, notices))
     else:
         yield from (*front.promise(certificate), *front.assumed(problem))
         yield from (*front.configured(problem, certificate), *front.not_covered(certificate))
-        yield from (Heading("5. One run", 2, "simulated"), *run_blocks(result, model, theta0))
+        yield from (Heading("5. One run", 2, "simulated"), *run_blocks(result, model, theta0, notices))
         yield from front.recheck(certificate, checks)
     yield PageEnd()
 

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import itertools
+import math
+from collections.abc import Iterable, Iterator
 
 from ..arithmetic.exact import to_text
 from ..certificates.certificate import Certificate
-from ..common.blocks import Block, Heading, Items, Table, Text
+from ..common.blocks import Block, Heading, Items, PageEnd, Picture, Table, Text
 from ..problems.problem import Problem, law, settles
-from ..problems.provenance import source_of
+from ..problems.provenance import fitted_optimum, source_of
+from ..problems.units import per_input
 from ..proving import wording
 from ..theorems.catalog import THEOREMS
 
@@ -24,13 +27,27 @@ _ON_SITE = {
     "value_drift": "Hold the inputs through the fastest change of conditions, and log the trend.",
 }
 _ON_THE_FRONT = ("sigma", "rate", "per e-fold", "ultimate bound", "tolerance")
+_LETTERS = 3900  # that a page holds at the largest size
 _LABELS = {"sigma": "error at most"}
+
+
+def type_size(blocks: Iterable[Block]) -> float:
+    """In points, so that the front fits on one printed page."""
+    shown = itertools.takewhile(lambda block: not isinstance(block, PageEnd), blocks)
+    letters = sum(len(repr(block)) for block in shown if not isinstance(block, Picture))
+    return round(min(max(7.8 * math.sqrt(_LETTERS / letters), 6.5), 7.8), 1)
+
+
+def notices(problem: Problem) -> list[str]:
+    """What a signer must know of the figures, beyond the assumptions."""
+    said = dict(problem.provenance or ()).get("warnings")
+    return [*([f"The fit warned that {said}."] if said else []), *wording.beyond_reach(problem)]
 
 
 def promise(certificate: Certificate) -> Iterator[Block]:
     """The figures of the guarantee."""
     shown = (*_ON_THE_FRONT, *["envelope"] * (certificate.steps_to_tolerance is None))
-    yield Heading("1. What is promised", 2, "proved")
+    yield Heading("1. What is promised, of the distance from the loop's estimate θ̂ to θ*", 2, "proved")
     yield Table(
         (),
         [(_LABELS.get(name, name), text) for name, text in wording.figures(certificate) if name in shown],
@@ -39,12 +56,15 @@ def promise(certificate: Certificate) -> Iterator[Block]:
 
 def assumed(problem: Problem) -> Iterator[Block]:
     """Each assumption, with its source and its test."""
-    keys = problem.to_dict()
+    keys, tests = problem.to_dict(), _ON_SITE
+    if optimum := fitted_optimum(problem.provenance, problem.dimension):
+        found = per_input(problem, lambda i, x: f"{x.name} = {x.after(to_text(optimum[i]))}")
+        tests = tests | {"sigma0": f"The fit put the optimum at {found}."}
     yield Heading("2. What it assumes")
     yield Table(
         ("assumption", "its figures are", "to check it on site"),
         [
-            (text[0].upper() + text[1:] + ".", source_of(names, keys), _ON_SITE[names[0]])
+            (text[0].upper() + text[1:] + ".", source_of(names, keys), tests[names[0]])
             for names, text in wording.assumptions(problem)
         ],
     )
@@ -55,7 +75,7 @@ def assumed(problem: Problem) -> Iterator[Block]:
             if key in origin
         )
         yield Text(
-            f"Estimates are no proofs. These are from {origin.get('log') or origin.get('model') or 'data'} "
+            f"Estimates are not proofs. These are from {origin.get('log') or origin.get('model') or 'data'} "
             f"({said}). Margins: {origin.get('margins', 'not recorded')}."
         )
 
@@ -101,3 +121,4 @@ def recheck(certificate: Certificate, checks: int) -> Iterator[Block]:
         "last appendix, and run: certify verify certificate.json. "
         f"{THEOREMS[certificate.method].words.standing} The certificate's SHA-256 is {certificate._digest}."
     )
+    yield Text("Assumptions checked on site by (name, date, signature): " + "." * 90)

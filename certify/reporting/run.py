@@ -28,8 +28,8 @@ _MOST_STEPS = 10**8
 _MODEL_STEPS = 200_000
 
 
-def run_blocks(result: Result, model: ModelSource | None, theta0: Any) -> Iterator[Block]:
-    """On the user's model, or else on a hard plant."""
+def run_blocks(result: Result, model: ModelSource | None, theta0: Any, notices: list[str]) -> Iterator[Block]:
+    """On the user's model, or else on a hard plant. The run's warnings are added to `notices`."""
     from ..loop.plot import draw_run
     from ..loop.simulator import simulate
 
@@ -78,11 +78,11 @@ def run_blocks(result: Result, model: ModelSource | None, theta0: Any) -> Iterat
     if affordable < efold and not run.diverged:
         outcome += " The run is too short to show it settle."
     plant = "a hard admissible plant" if model is None else run.plant_description
-    notes = "".join(f" Warning: {warning}." for warning in run.warnings)
+    if run.warnings:
+        said = (warning.removesuffix("; no certificate covers this run") for warning in run.warnings)
+        notices.append(f"In the simulated run, {'; '.join(said)}.")
     yield drawn
-    yield Text(
-        f"{wording.steps(run.steps, problem)} on {plant}, with the worst delays and noise. {outcome}{notes}"
-    )
+    yield Text(f"{wording.steps(run.steps, problem)} on {plant}, with the worst delays and noise. {outcome}")
 
 
 def picture(figure: Figure, description: str) -> Picture:

@@ -77,7 +77,10 @@ def tune(
     best = min(found, key=lambda name: _rank(found[name]))
     if not found[best].proved:
         found[best] = _tune(keys_for(best, keys) | {"algorithm": best}, pinned, limit, method, None)
-    found |= {name: _refusal(None, (), str(fault).split(". ")[0]) for name, fault in faults.items()}
+    for name, error in faults.items():
+        reason = str(error).split(". ")[0]
+        level = "not tried: it needs q0 and delta_q, the output's level at the optimum"
+        found[name] = _refusal(None, (), level if reason == "missing: delta_q" else reason)
     return dataclasses.replace(found[best], others={name: found[name] for name in ALGORITHMS if name != best})
 
 

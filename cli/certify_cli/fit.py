@@ -25,7 +25,9 @@ if TYPE_CHECKING:
 @click.option("--goal", default="minimize", show_default=True, metavar="NAME", help="minimize or maximize.")
 @click.option("--max-delay", metavar="D", help="The longest delay, in steps.")
 @click.option("--delay-log", metavar="FILE", help="Take the longest delay from this trace.")
-@click.option("--time", metavar="NAME", help="The column of times. With it, the drift is estimated.")
+@click.option(
+    "--time", metavar="NAME", help="The column of times, or DATE,TIME. With it, the drift is estimated."
+)
 @click.option("--sample-time", metavar="SECONDS", help="The controller's step; else the time between rows.")
 @click.option(
     "--lower", metavar="X,...", help="With --upper: the region, or the limits within which to try a model."
@@ -52,11 +54,18 @@ def command(
       certify fit sweep.csv --inputs voltage --output power --goal maximize --max-delay 3 -o problem.toml
     """
     from certify.common.plotting import plot_format
+    from certify.fitting.outcome import Unsupported
 
     guard_files([source, options["delay_log"], model_file(options["model"])], [destination, plot])
     if plot is not None:
         plot_format(plot)
-    found = certify.fit(source, **options)
+    try:
+        found = certify.fit(source, **options)
+    except Unsupported as refusal:
+        if plot is not None:
+            refusal.write_plot(plot)
+            warn(f"there is no fit, so {plot} shows the data alone")
+        raise
     for message in found.warnings:
         warn(message)
     if destination is not None:
@@ -89,5 +98,5 @@ def _describe(found: Fit, destination: str | None, plot: str | None) -> str:
         if destination
         else "Add -o FILE to write the problem."
     )
-    head = paragraph("These figures are estimates, and no proofs. A certificate holds only if they are true.")
+    head = paragraph("These figures are estimates, not proofs. A certificate holds only if they are true.")
     return f"{head}\n\n{columns(rows)}\n{f'Wrote {wrote}. ' if wrote else ''}{last}"

@@ -17,6 +17,7 @@ from .common import (
     model_options,
     problem_options,
     progress,
+    warn,
 )
 from .status import EXIT_STATUS
 
@@ -59,6 +60,8 @@ def command(
     with progress("reporting") as show:
         report = certify.report(source, method=method, model=model, theta0=theta0, progress=show, **keys)
     report.save(destination)
+    for message in report.warnings:
+        warn(message)
     text = f"Wrote {destination}. Its verdict: {report.verdict.replace('-', ' ')}."
     emit(as_json, {"verdict": report.verdict, "file": destination}, lambda: text)
     click.get_current_context().exit(EXIT_STATUS[report.verdict])

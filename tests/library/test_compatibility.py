@@ -57,7 +57,7 @@ MEMBERS = {
     "sigma sigma1 tolerance goal sample_time title simulation unbiased dimension period to_dict "
     "map third_derivative noise value_drift slope_drift scales lower upper inputs output alpha_min "
     "provenance",
-    "Report": "verdict certificate save to_html to_markdown",
+    "Report": "warnings verdict certificate save to_html to_markdown",
     "Result": f"{CLAIMS} problem verdict proved method certificate failure quantities conditions printed "
     "printed_epsilon alternative to_dict",
     "Run": "problem epsilon plant plant_description delay seed steps diverged final_error peak_error "

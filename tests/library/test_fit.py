@@ -6,9 +6,11 @@ import pickle
 import numpy as np
 import pandas as pd
 import pytest
+from click.testing import CliRunner
 
 import certify
 from certify.fitting.surface import Basis, Rows, least_squares
+from certify_cli.main import commands
 from known_plants import KnownPlant
 
 
@@ -20,6 +22,12 @@ def sweep(rows=300, noise=0.05, low=30, high=34.5, shape=curve):
     rng = np.random.default_rng(0)
     volts = rng.uniform(low, high, rows)
     return {"V": volts, "P": shape(volts) + rng.uniform(-noise, noise, rows)}
+
+
+def one_at_a_time():
+    moves = sweep()["V"] - 32
+    v, w = np.concatenate([moves, 0 * moves]), np.concatenate([0 * moves, moves])
+    return {"V": 32 + v, "W": w, "P": 300 - v * v - w * w - v * w}
 
 
 def fit(log, **options):
@@ -53,6 +61,54 @@ def test_the_map_and_the_noise_explain_every_row_but_the_listed_outliers():
     inside[wild] = False
     misses = abs(log["P"][inside] + found._chosen.fit.value(log["V"][inside, None]))
     assert misses.max() < float(found.problem["noise"]) < 0.1
+
+
+@pytest.mark.parametrize("jitter", [0, 0.01])
+def test_a_log_that_mostly_stands_at_its_setpoint_keeps_its_excursions(jitter):
+    log = sweep(3000)
+    noise = log["P"] - curve(log["V"])
+    log["V"][100:] = 31 + jitter * np.random.default_rng(1).uniform(-1, 1, 2900)
+    found = fit(log | {"P": curve(log["V"]) + noise})
+    assert (found.optimum[0], found.outliers) == (pytest.approx(32, abs=0.02), ())
+
+
+def test_the_zeros_of_a_long_trip_are_dropped_and_listed():
+    log = sweep()
+    log["P"][100:160] = 0
+    found = fit(log)
+    assert (found.outliers, float(found.problem["noise"]) < 0.1) == (tuple(range(100, 160)), True)
+
+
+def test_outliers_in_a_run_are_brought_to_the_signer():
+    log = sweep(1000)
+    log["P"][-25:] += 2
+    found = fit(log)
+    assert "the plant's doing" in found.warnings[1]
+    (notice,) = certify.report(certify.tune(found.problem).problem).warnings
+    assert notice.startswith("The fit warned that outliers come in a run")
+
+
+def test_tune_keeps_a_fitted_optimum_near_a_limit_within_reach():
+    keys = fit(sweep(), lower=31.7, upper=34).problem
+    tuned = certify.tune(keys).result.certificate
+    run = certify.simulate(tuned, model=lambda v: curve(v[0]), theta0=[33], noise_rule="zero")
+    assert (run.estimate[0], run.warnings) == (pytest.approx(32, abs=0.01), ())
+    wide = certify.report(certify.tune(keys, amplitudes=[0.5]).problem, model=lambda v: curve(v[0]))
+    assert "settles short of it" in wide.warnings[0]
+    assert "cannot reach it; errors are measured from V = 32.2" in wide.warnings[1]
+
+
+def test_a_refused_log_is_still_drawn(tmp_path):
+    pd.DataFrame(sweep(low=29.5, high=31.5)).to_csv(log := tmp_path / "edge.csv", index=False)
+    flags = f"--inputs V --output P --goal maximize --max-delay 3 --plot {tmp_path / 'edge.svg'}"
+    assert CliRunner().invoke(commands, ["fit", str(log), *flags.split()]).exit_code == 2
+    assert "support no fit" in (tmp_path / "edge.svg").read_text()
+
+
+def test_a_frames_columns_are_matched_as_a_files_are():
+    frame = pd.DataFrame(sweep()).rename(columns={"V": "v (V)"})
+    found = fit(frame.set_index(pd.date_range("2024-05-01", periods=300, freq="s", name="t")), time="t")
+    assert (found.problem["inputs"], found.problem["sample_time"]) == (["V [V]"], "1")
 
 
 def test_the_fit_is_convex_where_a_free_one_is_not():
@@ -97,7 +153,7 @@ def test_two_peaks_are_both_reported():
         sweep(600, low=15, high=35, shape=lambda v: np.maximum(curve(v) * (v > 27), 290 - 3 * (v - 20) ** 2))
     )
     assert found.optimum[0] == pytest.approx(32, abs=0.05)
-    assert "two peaks: at V = 3" in found.warnings[0]
+    assert "two peaks: near V = 3" in found.warnings[0]
     assert float(found.warnings[0].split("V = ")[2].split(". ")[0]) == pytest.approx(20, abs=0.3)
 
 
@@ -120,8 +176,11 @@ def test_two_dips_in_two_inputs_are_reported():
         (
             sweep() | {"W": 2 * sweep()["V"]},
             {"inputs": "V,W"},
-            "V and W moved together.*while the others are held",
+            "V and W moved together.*independently",
         ),
+        (one_at_a_time(), {"inputs": "V,W"}, "V and W never moved at once"),
+        (sweep() | {"T": np.arange(300) % 7 * 1e-3}, {"inputs": "V,T"}, "input T has no effect"),
+        (sweep(), {"lower": 33, "upper": 34.5}, "widen lower and upper"),
         (sweep(noise=400), {}, "ecord (more )?rows"),
         (sweep(), {"lower": 20, "upper": 34}, "do not fill the box"),
         (sweep(), {"max_delay": None}, "missing: max_delay"),

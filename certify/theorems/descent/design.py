@@ -10,13 +10,14 @@ from fractions import Fraction
 from typing import Any
 
 from ...arithmetic.exact import INPUT_EXPONENT, round_down
-from ...problems.problem import Problem, widths
+from ...problems.problem import Problem, optimum_room, widths
 from ..inputs import Inputs
 from ..numbers import SMALL_BALL, search_numbers
 from .proof import best_step
 from .statement import Cycle
 
 _BOX_SHARE = Fraction(1, 4)  # of a side, at most: the estimate then still has the middle half of the box
+_ROOM_SHARE = Fraction(4, 5)  # of the way from a fitted optimum to a limit: it must stay within reach
 _LEAST = Fraction(1, 10**INPUT_EXPONENT)
 
 
@@ -32,6 +33,8 @@ def design(base: Problem, pinned: Collection[str], max_dither: Fraction | None) 
         return base
 
     caps = [side * _BOX_SHARE for side in widths(base) or ()] or [1 / _LEAST] * base.dimension
+    if (rooms := optimum_room(base)) and min(rooms) > 0:
+        caps = [min(cap, room * _ROOM_SHARE) for cap, room in zip(caps, rooms, strict=True)]
     most = max_dither or 1 / _LEAST
     if base.sigma1 is not None:
         travel = base.slope_drift * base.period(1) / base.hessian[0]

@@ -98,6 +98,7 @@ def test_the_first_printed_page_is_enough_to_sign(browse, tmp_path):
         "title": "A plant",
     }
     keys["provenance"] = {"log": "sweep.csv", "sha256": "0" * 64, "rows": "1,000 read", "margins": MARGINS}
+    keys["provenance"] |= {"optimum": "1, 2, 3, 4", "warnings": "the map has two peaks; " * 12}
     certify.report(keys).save(tmp_path / "report.html")
     browse(f"--print-to-pdf={tmp_path / 'report.pdf'}", "report.html")
     pages = subprocess.check_output(
@@ -109,6 +110,10 @@ def test_the_first_printed_page_is_enough_to_sign(browse, tmp_path):
         "in valve 0",
         " min)",
         "on site",
+        "before you sign. The fit warned that the map has two peaks",
+        "valve 3 = 4 %",
+        "W per scale",
+        "signature",
         "omega_h = 0.03",
         "not covered",
         "--coq",

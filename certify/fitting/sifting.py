@@ -1,0 +1,60 @@
+"""Which rows a fit should look at: not those that say "no data", nor thousands at one setpoint."""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .surface import Array, Rows
+
+_WILD = 50  # times the range of most rows
+_CELLS = 50  # along each input
+_CROWD = 10  # times the rows of a usual cell
+
+
+def tame(rows: Rows) -> Rows:
+    """Without the rows in which a value is far out of range, such as −9999, or the 0 of a tripped meter."""
+    if not len(rows):
+        return rows
+    rows = rows[np.all([_in_range(column, _span(column)) for column in rows.x.T], axis=0)]
+    sample = evened(rows)
+    if (code := _code(sample)) is not None:
+        rows, sample = rows[rows.cost != code], sample[sample.cost != code]
+    return rows[_in_range(rows.cost, np.quantile(sample.cost, [0.1, 0.9]))] if len(sample) else rows
+
+
+def _in_range(column: Array, span: Array) -> NDArray[np.bool_]:
+    reach = _WILD * np.ptp(span)
+    return np.asarray((reach == 0) | ((column >= span[0] - reach) & (column <= span[1] + reach)))
+
+
+def _span(column: Array) -> Array:
+    """The range of most rows. Far values that are spread out are a test's excursions, and widen it."""
+    span = np.quantile(column, [0.1, 0.9])
+    if len(far := np.unique(column[~_in_range(column, span)])) >= 4:
+        wide = np.quantile(far, [0.25, 0.75])
+        if 4 * np.ptp(wide) > abs(wide - span).max():
+            return np.array([min(span[0], wide[0]), max(span[1], wide[1])])
+    return span
+
+
+def _code(rows: Rows) -> float | None:
+    """A value that stands apart from all other outputs, and comes back exactly, whatever the inputs are."""
+    values = np.unique(rows.cost)
+    for code, others in ((values[:1], values[1:]), (values[-1:], values[:-1])):
+        apart = len(others) >= 10 and abs(others - code).min() > 2 * np.ptp(np.quantile(others, [0.1, 0.9]))
+        if apart and len(np.unique(rows.x[rows.cost == code], axis=0)) >= 5:
+            return float(code[0])
+    return None
+
+
+def evened(rows: Rows) -> Rows:
+    """If most rows stand at a few setpoints, only some of those, lest the others pass for outliers."""
+    if not len(rows):
+        return rows
+    places = (rows.x - rows.x.min(0)) / (np.ptp(rows.x, axis=0) + 1e-300) * _CELLS
+    keys = places.astype(np.int64) @ (_CELLS + 1) ** np.arange(rows.x.shape[1])  # past 11 inputs it wraps
+    _, cell, counts = np.unique(keys, return_inverse=True, return_counts=True)
+    chance = _CROWD * np.median(counts) / counts[cell]
+    kept = np.random.default_rng(0).random(len(rows)) < chance
+    return rows[kept] if 3 * kept.sum() < len(rows) else rows
