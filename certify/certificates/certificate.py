@@ -32,6 +32,10 @@ class Witness(Protocol):
     def envelope(self, certificate: Certificate) -> Callable[[int], float]:
         """The bound on the error at each step. It never rises, and it can be pickled."""
 
+    def stairs(self, certificate: Certificate) -> list[tuple[int, Fraction]]:
+        """Steps, each with the envelope from then on but for its fading; none if the claims imply it all."""
+        return []
+
 
 @dataclass(frozen=True, kw_only=True)
 class Certificate:
@@ -51,7 +55,7 @@ class Certificate:
     _witness: Witness = field(repr=False)
 
     def envelope(self, step: int) -> float:
-        """The certified bound on |θ̂ − θ*| at a step of a run at `epsilon`, as a float for monitors."""
+        """The theorem's bound on |θ̂ − θ*| at a step of a run at `epsilon`, as a float for monitors."""
         at: Any = unwrapped(step, "step")
         if is_duration(at) or not isinstance(at, numbers.Real) or at < 0 or not at < math.inf:
             raise InputError(f"step must be one number, from 0 on, not {excerpt(step)}")

@@ -119,6 +119,10 @@ def _claims(certificate: Certificate) -> str:
         ultimate_bound=_optional(certificate.ultimate_bound),
         steps_to_ultimate_bound=_optional(certificate.steps_to_ultimate_bound),
         tolerance_and_steps=arrival,
+        stairs=_list(
+            f"({to_text(Fraction(step))},{to_text(bound)})"
+            for step, bound in certificate._witness.stairs(certificate)
+        ),
     )
 
 
@@ -136,10 +140,12 @@ def _record(**fields: str) -> str:
 
 
 def _vector(entries: Iterable[Fraction]) -> str:
-    lines = textwrap.wrap(
-        "; ".join(map(to_text, entries)), 80, break_long_words=False, break_on_hyphens=False
-    )
-    return "fun l => nth l [" + "\n    ".join(lines) + "] 0"
+    return f"fun l => nth l {_list(map(to_text, entries))} 0"
+
+
+def _list(entries: Iterable[str]) -> str:
+    lines = textwrap.wrap("; ".join(entries), 80, break_long_words=False, break_on_hyphens=False)
+    return "[" + "\n    ".join(lines) + "]"
 
 
 def _optional(number: Fraction | int | None) -> str:

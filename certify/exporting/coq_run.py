@@ -65,6 +65,7 @@ class CoqAnswer:
 
     verdict: Literal["accepted", "rejected", "not-covered"]
     reason: str  # empty if accepted
+    certain: bool = True  # else a condition is still open
 
 
 def check_in_coq(certificate: Certificate, progress: Progress = None) -> CoqAnswer:
@@ -86,7 +87,7 @@ def check_in_coq(certificate: Certificate, progress: Progress = None) -> CoqAnsw
     name, certain, place = failure.groups()
     where = "" if place == "0" else f" on {'input' if name in _PER_INPUT else 'rung'} {place}"
     outcome = "fails" if certain == "true" else "is still open at the highest precision"
-    return CoqAnswer(verdict="rejected", reason=f"`{name}`{where} {outcome}")
+    return CoqAnswer(verdict="rejected", reason=f"`{name}`{where} {outcome}", certain=certain == "true")
 
 
 def library_folder(progress: Progress = None) -> Path:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 
 from ..arithmetic.exact import Number
 from ..common.files import FilePath, is_stream, write_text
@@ -42,4 +43,6 @@ def language(path: FilePath) -> str:
     ending = os.path.splitext(path)[1].lower()
     if ending not in (".h", ".v") and not is_stream(path):
         raise InputError(f"the name must end in .h, for C, or in .v, for Coq, unlike {os.fspath(path)}")
+    if ending == ".v" and not re.fullmatch(r"[^\W\d]\w*\.v", os.path.basename(path)):
+        raise InputError("Coq opens only a name of letters, digits and underscores, such as claim.v")
     return "coq" if ending == ".v" else "c"

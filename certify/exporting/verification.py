@@ -5,6 +5,7 @@ from __future__ import annotations
 import dataclasses
 from collections.abc import Callable
 
+from ..errors import InputError
 from ..proving.checking import CertificateSource, Verification, examine
 
 
@@ -21,10 +22,20 @@ def verify(
         return verification
     from .coq_run import check_in_coq
 
-    answer = check_in_coq(claimed, progress)
+    try:
+        answer = check_in_coq(claimed, progress)
+    except InputError as error:
+        if verification.verdict != "rejected":
+            raise
+        raise InputError(
+            f"{error}. The checker has rejected the certificate: {verification.reason}"
+        ) from None
     verification = dataclasses.replace(verification, coq=answer.verdict, coq_reason=answer.reason)
     if answer.verdict == "rejected" and verification.verdict != "rejected":
         return dataclasses.replace(
-            verification, verdict="rejected", reason=f"In Coq, {answer.reason}.", certificate=None
+            verification,
+            verdict="rejected" if answer.certain else "undecided",
+            reason=f"In Coq, {answer.reason}.",
+            certificate=None,
         )
     return verification

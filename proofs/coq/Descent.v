@@ -386,10 +386,11 @@ End Descent.
 
 Theorem descent_theorem : forall p c, descent_conditions p c -> certified p c.
 Proof.
-  intros p c [formed checks]. unfold certified, stays, arrives. destruct (ultimate_bound c) as [ball|]; [|easy].
+  intros p c [formed checks]. unfold certified, stays, arrives, enveloped. destruct (ultimate_bound c) as [ball|]; [|easy].
   rewrite (descent_scope _ _ formed), (descent_no_steps_to_ball _ _ formed), (descent_period _ _ formed).
-  split; [now apply period_Z|]. split; [apply formed|]. split; [|split; [easy|]]; intros m start y runs.
+  split; [now apply period_Z|]. split; [apply formed|]. split; [|split; [easy|split]]; intros m start y; [intros runs..|intros j runs].
   - split; [|split]; intros; [eapply run_in_region | eapply error_within_sigma | eapply settles]; eassumption.
   - split; [split; [intros; now apply efold | easy]|]. pose proof (descent_tolerance _ _ _ checks) as R.
     destruct (tolerance_and_steps c) as [[tolerance steps]|]; [|easy]. now apply (reaches p c ball).
+  - rewrite (descent_algorithm _ _ formed). now apply (error_within_envelope p c ball).
 Qed.

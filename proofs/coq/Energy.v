@@ -54,6 +54,19 @@ Proof.
   intros m start y Run. destruct (checked_bound _ m start y own_scope Run) as [_ Bound].
   apply (counts_hold _ _ _ _ _ _ Bound eq_refl); apply Checks.
 Qed.
+
+Lemma checked_enveloped : enveloped p c.
+Proof.
+  intros m start y j Run. destruct (checked_bound _ m start y own_scope Run) as [_ Bound].
+  pose proof (lb_setting _ _ _ _ _ _ Bound) as Setting. pose proof (law_signs Setting).
+  assert (Stairs : forall steps bound, In (steps, bound) ((0, sigma c) :: stairs c) -> steps <= INR j ->
+    error p (epsilon c) m start y j <= bound * (alpha p (epsilon c) j / alpha p (epsilon c) 0)).
+  { replace (alpha p (epsilon c) 0) with (alpha0_of p) by (rewrite (alpha_is Setting), Rmax_left; lra).
+    intros steps bound [[= _ <-]|Hin]; [intros _; apply (within_share _ _ _ _ _ _ Bound)|].
+    apply (stair_is_within _ _ _ _ _ _ Bound eq_refl); [apply Checks|].
+    apply (proj1 (Forall_forall _ _) (ec_stairs _ _ _ Checks) _ Hin). }
+  pose proof (not_stepped Setting) as Law. revert Law Stairs. now case (algorithm p).
+Qed.
 End Certificate.
 
 Theorem energy_theorem : forall p c ladder, energy_conditions p c ladder -> certified p c.
@@ -63,5 +76,5 @@ Proof.
   - apply Checks.
   - apply (checked_stays p c L); auto.
   - intros Smaller eps Range. apply (checked_stays p c L); auto. split; auto. right. apply Checks, Smaller.
-  - apply (checked_arrives p c L Checks).
+  - split; [apply (checked_arrives p c L Checks)|apply (checked_enveloped p c L Checks)].
 Qed.

@@ -492,6 +492,17 @@ Definition counts_check (ss : list stage) : answer :=
   | _, _ => Fails true "ultimate_bound" 0
   end.
 
+(** Each stair goes with a rung, and bounds that rung and the next stair. *)
+Fixpoint stairs_check (above : num -> answer) (ts : list (literal * literal)) (ss : list stage) : answer :=
+  match ts, ss with
+  | nil, nil => Holds
+  | t :: later, s :: rest =>
+      let bound := number (snd t) in
+      above bound /\ i_start (s_from s) <= number (fst t) /\ s_sigma s <= bound /\
+      stairs_check (fun next => next <= bound) later rest
+  | _, _ => truth false
+  end.
+
 Definition ladder_check (C : constants) (ss : list stage) : answer :=
   let xbar := option_map number radius in
   named "first_level" match gs with nil => truth false | g :: _ => c_HM C * c_x0 C ^ 2 / 2 < number (d_level g) end /\
@@ -512,7 +523,8 @@ Definition energy_check : answer :=
   let ss := stages C (option_map number radius) (map the_rung gs) in
   named "ladder" (ladder_check C ss) /\
   named "sigma" (let bound := sig in every 1 (fun s => s_sigma s <= bound) ss) /\
-  named "counts" (counts_check ss).
+  named "counts" (counts_check ss) /\
+  named "envelope" match d_stairs e with nil => Holds | ts => stairs_check (fun _ => Holds) ts ss end.
 
 Local Close Scope num_scope.
 
@@ -601,7 +613,7 @@ Lemma tail_check_ok b bound t steps ss ss' : encloses b bound -> encloses t step
   shows (snd (tail_check b t ss)) (S.tail_within p c bound steps ss').
 Proof.
   intros Hb Ht. induction 1 as [|s s' rest rest' Hs _ [All Tail]]; [split; [now apply holds_ok | easy]|].
-  cbn [tail_check S.tail_within]. destruct (tail_check b t rest) as [all tail]. cbn [fst snd] in All, Tail.
+  unfold S.tail_within in *. cbn [tail_check S.good_tail]. destruct (tail_check b t rest) as [all tail]. cbn [fst snd] in All, Tail.
   assert (Here : shows (all /\ within_check b t s) (Forall (S.within_by p c bound steps) (s' :: rest'))).
   { eapply weaken; [apply both_ok; [exact All | now apply (within_check_ok _ _ _ _ _ _ Hb Ht Hs)] | now constructor]. }
   destruct tail; cbn [fst snd]; split; [easy | right; now apply Tail | exact Here |].
@@ -615,6 +627,20 @@ Proof.
   destruct (d_ultimate_bound e), (d_steps_to_ultimate_bound e); cbn [option_map]; follow_keys.
   apply (every_ok _ _ _ _ H). intros s s' Hs. unfold stage_counts_check, S.stage_counts.
   rewrite (s_last_ok _ _ Hs). destruct (S.s_last s'); follow.
+Qed.
+
+Lemma stairs_check_ok ss ss' : Forall2 stage_ok ss ss' -> forall above ts, stairs_check above ts ss = Holds ->
+  Forall (S.stair_holds ss') (map (fun t => (value (fst t), value (snd t))) ts) /\
+  forall top, (forall t, shows (above (number t)) (value t <= top)) -> Forall (fun s => S.s_sigma s <= top) ss'.
+Proof.
+  induction 1 as [|s s' rest rest' Hs _ IH]; intros above [|t later] H; try discriminate; [split; constructor|].
+  cbn [stairs_check] in H. apply both_holds in H as [Above [Begun [Within Later]%both_holds]%both_holds].
+  apply IH in Later as [Stairs Rest]. assert (All : Forall (fun s => S.s_sigma s <= value (snd t)) (s' :: rest')).
+  { constructor; [revert Within; apply at_most_ok | apply Rest; intro]; follow. }
+  split.
+  - constructor; [left; split; [revert Begun; apply at_most_ok; cbn [fst]; follow | exact All]|].
+    revert Stairs. apply Forall_impl. now right.
+  - intros top Top. apply Top in Above. revert All. apply Forall_impl. intros. lra.
 Qed.
 
 Lemma ladder_check_ok C C' ss : constants_ok C C' -> Forall2 stage_ok ss (S.stages C' (ladder_of gs radius)) ->
@@ -640,6 +666,8 @@ Proof.
   - by_check "ladder"%string. apply ladder_check_ok; [apply the_constants_ok | apply the_stages_ok].
   - by_check "sigma"%string. apply (every_ok _ _ _ _ the_stages_ok). intros. follow.
   - by_check "counts"%string. apply counts_check_ok, the_stages_ok.
+  - by_check "envelope"%string. open_data. destruct (d_stairs e); [constructor|].
+    intros H. apply (stairs_check_ok _ _ the_stages_ok _ _ H).
 Qed.
 End Check.
 

@@ -22,9 +22,9 @@ Proof.
 Qed.
 
 (** A rung that has not ended when a tail of the ladder has begun belongs to that tail. *)
-Lemma in_the_tail p c bound steps ss : linked C xbar ss -> tail_within p c bound steps ss ->
+Lemma in_the_tail good steps ss : linked C xbar ss -> good_tail good steps ss ->
   (exists s, In s ss /\ i_start (s_from s) <= steps) /\
-  forall s, In s ss -> s_last s = true \/ steps < i_start (s_next s) -> within_by p c bound steps s.
+  forall s, In s ss -> s_last s = true \/ steps < i_start (s_next s) -> good s.
 Proof.
   induction ss as [|s rest IH]; intros Linked Tail; [destruct Tail|]. destruct Tail as [[Begun All]|Tail].
   - rewrite Forall_forall in All. split; [exists s; simpl|]; auto.
@@ -107,7 +107,7 @@ Theorem tail_is_within bound steps j : 0 < bound -> tail_within p c bound steps 
 Proof.
   intros Positive Tail Begun Faded. destruct (lb_error Bound j) as (s & Hin & Error & Running).
   eapply Rle_trans; [apply Error|]. pose proof (rung_sigma s Hin).
-  destruct (proj2 (in_the_tail HC _ _ _ _ _ (lb_linked Bound) Tail) s Hin) as [|(_ & Floor & Count)].
+  destruct (proj2 (in_the_tail HC _ _ _ (lb_linked Bound) Tail) s Hin) as [|(_ & Floor & Count)].
   - destruct Running; [left; auto|right; lra].
   - pose proof (shrinks s j Hin). lra.
   - destruct (share_cases j) as [->|Fades]; auto. eapply Rle_trans; [apply Rmult_le_compat_l, Fades; lra|].
@@ -138,6 +138,13 @@ Proof. unfold clock. rewrite Own. field. lra. Qed.
 
 Lemma own_tail bound steps : 0 < bound -> tail_within p c bound steps ss -> within_from e bound steps.
 Proof. intros ? ? j ?. apply (tail_is_within bound steps); rewrite ?own_clock, ?Own; auto. apply Rmult_le_compat_r; lra. Qed.
+
+Lemma stair_is_within steps bound j : stair_holds ss (steps, bound) -> steps <= INR j -> e j <= bound * share j.
+Proof.
+  intros Tail Begun. destruct (lb_error Bound j) as (s & Hin & Error & Running). rewrite own_clock in Running.
+  pose proof (share_range j). eapply Rle_trans; [apply Error|]. apply Rmult_le_compat_r; [lra|].
+  apply (proj2 (in_the_tail HC _ _ _ (lb_linked Bound) Tail) s Hin). destruct Running; [left; auto|right; cbn; lra].
+Qed.
 
 Lemma efolds j : 1 <= tau * epsilon c * lambda -> - (INR j * eps * lambda) <= - INR j / tau.
 Proof. intro L. apply le_over; auto. apply (Rmult_le_compat_l _ _ _ (pos_INR j)) in L. rewrite Own. lra. Qed.

@@ -305,12 +305,14 @@ Definition within_by (bound steps : R) (s : stage) : Prop :=
   (is_unbiased p = true /\ s_sigma s * (alpha_min_of p / alpha0_of p) <= bound /\
    ln (s_sigma s / bound) <= steps * epsilon c * lambda_of p).
 
-(** Some rung has begun by [steps], and it and all later ones are within [bound] by then. *)
-Fixpoint tail_within (bound steps : R) (ss : list stage) : Prop :=
+(** Some rung has begun by [steps], and it and all later ones are good. *)
+Fixpoint good_tail (good : stage -> Prop) (steps : R) (ss : list stage) : Prop :=
   match ss with
   | nil => False
-  | s :: rest => (i_start (s_from s) <= steps /\ Forall (within_by bound steps) ss) \/ tail_within bound steps rest
+  | s :: rest => (i_start (s_from s) <= steps /\ Forall good ss) \/ good_tail good steps rest
   end.
+Definition tail_within (bound steps : R) : list stage -> Prop := good_tail (within_by bound steps) steps.
+Definition stair_holds (ss : list stage) (stair : R * R) : Prop := good_tail (fun s => s_sigma s <= snd stair) (fst stair) ss.
 
 Definition stage_counts (ball steps : R) (s : stage) : Prop :=
   if s_last s
@@ -345,6 +347,7 @@ Record energy_checks (p : problem) (c : claims) (L : ladder) : Prop := {
                 sigma c <= s1 /\ alpha0_of p ^ 2 * A_squared (inputs p) (amplitude p) <= (s1 - sigma c) ^ 2);
   ec_ladder : ladder_conditions (constants_at p c) L;
   ec_sigma : Forall (fun s => s_sigma s <= sigma c) (stages (constants_at p c) L);
-  ec_counts : energy_counts p c (stages (constants_at p c) L) }.
+  ec_counts : energy_counts p c (stages (constants_at p c) L);
+  ec_stairs : Forall (stair_holds (stages (constants_at p c) L)) (stairs c) }.
 
 Definition energy_conditions (p : problem) (c : claims) (L : ladder) : Prop := energy_checks p c L.

@@ -70,7 +70,7 @@ Record problem_data := {
 Record claims_data := {
   d_epsilon : literal; d_every_smaller : bool; d_sigma : literal; d_period : Z; d_steps_per_efold : literal;
   d_ultimate_bound : option literal; d_steps_to_ultimate_bound : option literal;
-  d_tolerance_and_steps : option (literal * literal) }.
+  d_tolerance_and_steps : option (literal * literal); d_stairs : list (literal * literal) }.
 
 Definition problem_of (d : problem_data) : problem := {|
   algorithm := match d_algorithm d with
@@ -105,7 +105,8 @@ Definition claims_of (e : claims_data) : claims := {|
   steps_per_efold := value (d_steps_per_efold e);
   ultimate_bound := option_map value (d_ultimate_bound e);
   steps_to_ultimate_bound := option_map value (d_steps_to_ultimate_bound e);
-  tolerance_and_steps := option_map (fun t => (value (fst t), value (snd t))) (d_tolerance_and_steps e) |}.
+  tolerance_and_steps := option_map (fun t => (value (fst t), value (snd t))) (d_tolerance_and_steps e);
+  stairs := map (fun t => (value (fst t), value (snd t))) (d_stairs e) |}.
 
 (** Unfold these first, so that comparing never computes 10^2000 or counts to a delay of 10^9. *)
 Strategy expand [value vector problem_of claims_of].
@@ -114,7 +115,7 @@ Strategy expand [value vector problem_of claims_of].
 Ltac open_data :=
   cbn [problem_of claims_of algorithm inputs amplitude gain max_delay h_min h_max quadratic third_derivative noise
        value_drift slope_drift sigma0 sigma1 q0 delta_q box sigma_limit epsilon every_smaller sigma period
-       steps_per_efold ultimate_bound steps_to_ultimate_bound tolerance_and_steps].
+       steps_per_efold ultimate_bound steps_to_ultimate_bound tolerance_and_steps stairs].
 
 Lemma when_given_ok {A B} (key : option A) (v : A -> B) f (P : B -> Prop) :
   (forall x, shows (f x) (P (v x))) -> shows (when_given key f) (if_given (option_map v key) P).
@@ -183,11 +184,12 @@ Ltac read_problem p :=
 
 Ltac read_claims c :=
   lazymatch eval red in c with
-  | Build_claims ?eps ?scope ?s ?T ?tau ?ball ?steps ?tolerance =>
+  | Build_claims ?eps ?scope ?s ?T ?tau ?ball ?steps ?tolerance ?stairs =>
       let eps := read_number eps in let s := read_number s in let tau := read_number tau in
       let ball := read_key ball in let steps := read_key steps in
       let tolerance := read_option ltac:(read_pair read_number) tolerance in
-      constr:(Build_claims_data eps scope s T tau ball steps tolerance)
+      let stairs := read_list ltac:(read_pair read_number) stairs in
+      constr:(Build_claims_data eps scope s T tau ball steps tolerance stairs)
   end.
 
 (** Close the goal [check = Holds] by one run of the kernel's virtual machine, or say which condition fails. *)

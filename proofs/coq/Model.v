@@ -3,7 +3,7 @@
 
     Inputs are in scales, and the map is a cost: to maximize, read -Q, -q0 and -y. *)
 
-From Coq Require Import Reals ZArith.
+From Coq Require Import Reals ZArith List.
 Open Scope R_scope.
 
 (** * Vectors. Only the entries 0 .. n-1 count. *)
@@ -72,7 +72,8 @@ Record claims := {
   steps_per_efold : R;
   ultimate_bound : option R;
   steps_to_ultimate_bound : option R;
-  tolerance_and_steps : option (R * R) }.
+  tolerance_and_steps : option (R * R);
+  stairs : list (R * R) (* of a sinusoidal loop's envelope: a step, and the bound from then on *) }.
 
 Section Meaning.
 Variable p : problem.
@@ -208,11 +209,21 @@ Definition arrives (c : claims) : Prop := forall m start y, run (epsilon c) m st
   end /\
   if_given (tolerance_and_steps c) (fun '(tolerance, steps) => within_from e tolerance steps).
 
+(** The envelope that the plots draw, at the certificate's own step size. *)
+Definition enveloped (c : claims) : Prop := forall m start y j, run (epsilon c) m start y ->
+  let (eps, e) := (epsilon c, error (epsilon c) m start y j) in
+  match algorithm p with
+  | Stepped => if_given (ultimate_bound c) (fun ball =>
+      e <= ball + (sigma c - ball) * Rmax (1 - eps * gain p * h_min p) (eps * gain p * h_max p - 1) ^ (j / T eps))
+  | _ => forall steps bound, In (steps, bound) ((0, sigma c) :: stairs c) -> steps <= INR j ->
+      e <= bound * (alpha eps j / alpha eps 0)
+  end.
+
 Definition certified (c : claims) : Prop :=
   Z.of_nat (T (epsilon c)) = period c /\
   if_given (sigma_limit p) (fun limit => sigma c <= limit) /\
   stays c (epsilon c) /\
   (every_smaller c = true -> forall eps, 0 < eps <= epsilon c -> stays c eps) /\
-  arrives c.
+  arrives c /\ enveloped c.
 
 End Meaning.

@@ -189,7 +189,7 @@ Definition example_problem : problem := {|
 
 Definition example_claims : claims := {|
   epsilon := 2 / 3; every_smaller := false; sigma := 11 / 10; period := 16; steps_per_efold := 16;
-  ultimate_bound := Some (3 / 10); steps_to_ultimate_bound := None; tolerance_and_steps := Some (2 / 5, 32) |}.
+  ultimate_bound := Some (3 / 10); steps_to_ultimate_bound := None; tolerance_and_steps := Some (2 / 5, 32); stairs := nil |}.
 
 Example example_has_a_run : exists m start y, run example_problem (epsilon example_claims) m start y.
 Proof. apply run_exists. constructor; simpl; intros; try rewrite Rabs_pos_eq; easy || lra. Qed.

@@ -162,6 +162,17 @@ def test_coq_rejects_a_scope_that_is_too_wide(name):
     assert check_in_coq(claimed) == CoqAnswer(verdict="rejected", reason="`scope` fails")
 
 
+@pytest.mark.parametrize("part", ["step", "bound"])
+def test_coq_checks_the_envelope_that_is_drawn(part, tmp_path):
+    certificate = certificate_of("washout")
+    step, bound = certificate._witness.stairs(certificate)[-1]
+    assert certificate.envelope(step) == pytest.approx(float(bound), rel=1e-11)
+    true = f"({to_text(Fraction(step))},{to_text(bound)})"
+    false = f"({step - 1},{to_text(bound)})" if part == "step" else f"({step},{to_text(bound * 999 / 1000)})"
+    run = by_hand(claim_text(certificate).replace(true, false), tmp_path)
+    assert 'The check fails: "envelope"' in " ".join(run.stderr.split())
+
+
 # The model
 
 LOOP = {"hessian": [1, 2], "sigma0": 1, "max_delay": 1, "amplitudes": [0.3, -0.2], "k": 0.1, "epsilon": 0.1}
@@ -271,6 +282,12 @@ def ask():
 
 def compiled(small):
     return {path.stem: path.stat().st_mtime_ns for path in small.parent.glob("a cache/*/coq/*/*.vo")}
+
+
+def test_a_condition_that_stays_open_leaves_the_certificate_undecided(small):
+    (small / "DescentCheck.v").write_text((small / "DescentCheck.v").read_text().replace("true", "false"))
+    found = certify.verify(certificate_of("stepped, zero ball"), coq=True)
+    assert (found.verdict, found.coq, found.certificate) == ("undecided", "rejected", None)
 
 
 def test_an_extra_axiom_is_not_accepted(small):

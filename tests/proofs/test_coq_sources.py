@@ -37,7 +37,7 @@ def test_the_model_holds_definitions_only():
     defining = {"Definition", "Fixpoint", "Inductive", "Record"}
     framing = {"From", "Open", "Section", "End", "Variable", "Variables", "Notation"}
     assert {sentence.split()[0] for sentence in sentences} <= defining | framing
-    assert [s for s in sentences if "Require" in s] == ["From Coq Require Import Reals ZArith"]
+    assert [s for s in sentences if "Require" in s] == ["From Coq Require Import Reals ZArith List"]
 
 
 def test_the_manual_maps_every_source():
@@ -82,3 +82,10 @@ def test_without_coq_the_error_says_what_to_install(tmp_path, monkeypatch):
     monkeypatch.setenv("PATH", str(tmp_path))
     with pytest.raises(certify.InputError, match="coq libcoq-coquelicot libcoq-interval"):
         check_in_coq(certify.check(STEPPED).certificate)
+    with pytest.raises(certify.InputError, match="checker has rejected"):
+        certify.verify(certify.check(STEPPED).certificate.to_dict() | {"sigma": "0.5"}, coq=True)
+
+
+def test_a_name_that_coq_cannot_open_is_refused(tmp_path):
+    with pytest.raises(certify.InputError, match="letters, digits and underscores"):
+        certify.export(certify.check(STEPPED).certificate, tmp_path / "pv-claim.v")

@@ -13,7 +13,7 @@ from ...arithmetic.base import Arithmetic, N
 from ...arithmetic.exact import count_up, round_down, round_up
 from ...arithmetic.intervals import Intervals
 from ...arithmetic.ledger import PRECISIONS, Ledger, decide
-from ...certificates.certificate import AT, Certificate, bare, decay
+from ...certificates.certificate import AT, Certificate, Witness, bare, decay
 from ...problems.problem import Problem
 from .. import verdicts
 from ..inputs import Inputs
@@ -25,7 +25,7 @@ _EXACT_CYCLES = 1000  # up to here a count of cycles is the least there is; see 
 
 
 @dataclasses.dataclass(frozen=True)
-class DescentWitness:
+class DescentWitness(Witness):
     """The claims are their own witnesses."""
 
     def to_dict(self) -> dict[str, Any]:

@@ -44,11 +44,16 @@ class EnergyWitness:
         return ({} if radius is None else {"radius": to_text(radius)}) | {"ladder": listed}
 
     def envelope(self, certificate: Certificate) -> Callable[[int], float]:
-        problem, epsilon, stairs = certificate.problem, certificate.epsilon, [(0, certificate.sigma)]
-        if certificate.ultimate_bound is not None:
-            stairs += staircase(problem, epsilon, self.ladder)
+        problem, stairs = certificate.problem, [(0, certificate.sigma), *self.stairs(certificate)]
         floats = [(start, float(reach)) for start, reach in stairs]
-        return partial(_bound, floats, epsilon * problem.lambda_, float(floor_share(problem)))
+        return partial(_bound, floats, certificate.epsilon * problem.lambda_, float(floor_share(problem)))
+
+    def stairs(self, certificate: Certificate) -> list[tuple[int, Fraction]]:
+        if certificate.ultimate_bound is None:
+            return []
+        # Short, and clearly above the rungs' own bounds, so that Coq can tell the two apart.
+        exact = staircase(certificate.problem, certificate.epsilon, self.ladder)
+        return [(start, round_up(reach * (1 + Fraction(1, 10**15)), 15)) for start, reach in exact]
 
 
 def _bound(stairs: Sequence[tuple[int, float]], rate: Fraction, floor: float, step: int) -> float:

@@ -14,7 +14,7 @@ from ...arithmetic.exact import count_up, magnitude, round_down, round_up, to_te
 from ...arithmetic.floats import log_of
 from ...arithmetic.intervals import Intervals, Undecided
 from ...arithmetic.ledger import PRECISIONS, Enclosure, Ledger, decide, enclose
-from ...certificates.certificate import Certificate, decay
+from ...certificates.certificate import Certificate, Witness, decay
 from ...problems.problem import Problem, dither_square
 from .. import verdicts
 from ..inputs import Inputs, limit_conditions
@@ -33,7 +33,7 @@ Tangents = tuple[Fraction, ...]  # (a, b), or () where a premise fails
 
 
 @dataclasses.dataclass(frozen=True)
-class PaperWitness:
+class PaperWitness(Witness):
     """σ is witness enough for the claims. The tangents show that `epsilon_upper` fails."""
 
     tangents: Tangents = ()
