@@ -65,7 +65,6 @@ def header_text(certificate: Certificate, prefix: str, resolution: Number | None
         stepped=settings.stride > 1,
         hold=settings.max_delay + 1,
         wrap=min(settings.gains.period, _LONGEST_WRAP),
-        coarse=settings.resolution and problem.noise,
         first_reading=settings.sign * float(problem.q0),
         settings=settings,
         gains=settings.gains,

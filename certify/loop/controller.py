@@ -103,7 +103,7 @@ class Controller:
                 limits.least_level, limits.most_level, settings.sign * float(self._problem.q0)
             )
             state.cycle = CycleGuard.start(estimate, settings, limits) if settings.stride > 1 else None
-            if settings.resolution and self._problem.noise:
+            if settings.coarse:
                 self._announce(self._end_cover(COARSE, 0), depth=4)
             elif state.cycle is None and (estimate != start).any():
                 self._announce(self._end_cover(CLIPPED, 0), depth=4)
@@ -313,6 +313,7 @@ class Controller:
             fault = fault or (CLIPPED if settings.stride == 1 else "")
         if state.cycle is not None and limits is not None:
             state.estimate, real = state.cycle.moved(old, new, settings, limits)
+            real = real and state.cycle.level_fits(settings, limits, settings.stiffest * self._square)
             if state.estimate is not new:
                 state.carry = np.zeros(len(old))
             fault = fault or ("" if real else IMPOSSIBLE)
@@ -331,6 +332,8 @@ class Controller:
             return level.accepted, "" if fits else IMPOSSIBLE
         hold, place = divmod(state.step % settings.stride, settings.max_delay + 1)
         fits = cycle.admits(cost, hold, place == settings.max_delay, limits, size + limits.height)
+        if state.step < settings.stride:
+            fits = cycle.admits_first(cost, hold, place, settings, limits, size + limits.height)
         if state.step < cycle.horizon and (self.covered or state.step < settings.stride):
             fits = level.admits(cost, limits, limits.height, size) and fits
         cycle.spoilt = cycle.spoilt or (not fits and place == settings.max_delay)

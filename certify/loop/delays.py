@@ -13,10 +13,11 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arithmetic.exact import PASTED, in_seconds, is_duration, to_integer, unwrapped
+from ..arithmetic.exact import PASTED, in_seconds, is_duration, to_fraction, to_integer, unwrapped
 from ..common.files import FilePath
 from ..errors import InputError, excerpt
 from ..problems.values import MAX_DELAY
+from ..tabular.cells import unit_of_time
 from ..tabular.trace import in_steps, pack, read_trace
 
 DelaySource: TypeAlias = int | FilePath | Iterable[int]
@@ -91,8 +92,11 @@ def _in_steps(delay: Any, name: str, sample_time: Fraction | None) -> Any:
 
 
 def _whole(delays: Iterable[Any], sample_time: Fraction | None) -> Iterator[int]:
+    unit = unit_of_time(str(getattr(delays, "name", "")))  # a Series may be named as a file's column is
     for index, delay in enumerate(delays):
-        if type(delay) in (int, np.int32, np.int64) and 0 <= delay <= MAX_DELAY:
+        if unit is not None and not is_duration(delay):
+            yield in_steps(to_fraction(delay, f"delay[{index}]") * unit, sample_time, f"delay[{index}]")
+        elif type(delay) in (int, np.int32, np.int64) and 0 <= delay <= MAX_DELAY:
             yield int(delay)
         else:
             name = f"delay[{index}]"

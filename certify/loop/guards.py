@@ -59,6 +59,7 @@ class CycleGuard:
 
     readings: list[float]  # the last of each hold: of this cycle so far, and then of the one before
     anchor: list[float]  # the estimate when the readings were last trusted
+    extremes: list[float]  # in the first cycle, the least and the greatest reading of this hold
     horizon: float  # up to this step θ* is surely inside the shrunk box, and so the gradient there is zero
     forecast: float = 0.0  # what the last move adds to each reading
     leeway: float = FAR  # and how far that can be off
@@ -78,7 +79,7 @@ class CycleGuard:
             horizon = (
                 -1.0 if room <= 0 else room / limits.travel if room < FAR * min(limits.travel, 1) else FAR
             )
-        return cls([0.0] * (2 * len(estimate)), estimate.tolist(), horizon)
+        return cls([0.0] * (2 * len(estimate)), estimate.tolist(), [FAR, -FAR], horizon)
 
     def admits(self, cost: float, hold: int, last: bool, limits: Limits, size: float) -> bool:
         """Whether a reading fits. Before the last of its hold, it may still be of the probe before."""
@@ -93,11 +94,37 @@ class CycleGuard:
             self.readings[hold] = cost if fits or self.failures else expected
         return fits
 
+    def admits_first(
+        self, cost: float, hold: int, place: int, settings: Settings, limits: Limits, size: float
+    ) -> bool:
+        """In the first cycle, as a hold ends: whether it read only its own probe and the one before.
+
+        The first two holds are judged as one, and may also have read the point between them.
+        """
+        low, high = self.extremes if place or hold == 1 else (FAR, -FAR)
+        self.extremes = low, high = [min(low, cost), max(high, cost)]
+        if not hold or place < settings.max_delay:
+            return True
+        ends = cost, self.readings[hold - 1]
+        room = limits.repeat + SLACK * (abs(ends[0]) + abs(ends[1]) + size)
+        return min(ends) - room - limits.height * (hold == 1) <= low and high <= max(ends) + room
+
+    def level_fits(self, settings: Settings, limits: Limits, size: float) -> bool:
+        """Whether a whole cycle fits `delta_q`. With the measured slope, this holds on a box's edge too."""
+        if limits.most_level == FAR:
+            return True
+        mean, slope = sum(self.readings) / len(self.readings), math.hypot(*self._slopes(settings))
+        error = limits.repeat + SLACK * (abs(mean) + size + limits.height)
+        height = (slope + limits.slope) * limits.sigma + limits.height
+        return limits.least_level - error <= mean <= limits.most_level + height + error
+
+    def _slopes(self, settings: Settings) -> list[float]:
+        halves = (settings.amplitudes / settings.scales).tolist()
+        return [(self.readings[2 * i] - self.readings[2 * i + 1]) / (2 * a) for i, a in enumerate(halves)]
+
     def moved(self, old: Array, new: Array, settings: Settings, limits: Limits) -> tuple[Array, bool]:
         """End a cycle: where the estimate goes (`new` itself, if it may), and whether the move was real."""
-        halves = (settings.amplitudes / settings.scales).tolist()
-        slopes = [(self.readings[2 * i] - self.readings[2 * i + 1]) / (2 * a) for i, a in enumerate(halves)]
-        move = ((new - old) / settings.scales).tolist()
+        slopes, move = self._slopes(settings), ((new - old) / settings.scales).tolist()
         length, asked = math.hypot(*move), settings.gains.adaptation * math.hypot(*slopes)
         real = length <= limits.longest_move
         self.failures = min(self.failures + 1, PATIENCE + 1) if self.spoilt or not real else 0

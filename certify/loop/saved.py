@@ -135,6 +135,7 @@ def _read(keys: Mapping[str, Any]) -> Saved:
         state.cycle = CycleGuard(
             readings=numbers(cycle["readings"], "readings", 2 * n).tolist(),
             anchor=numbers(cycle["anchor"], "anchor", n).tolist(),
+            extremes=numbers(cycle["extremes"], "extremes", 2, FAR).tolist(),
             horizon=scalar(cycle["horizon"], "horizon"),
             forecast=scalar(cycle["forecast"], "forecast"),
             leeway=scalar(cycle["leeway"], "leeway"),

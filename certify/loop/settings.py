@@ -10,7 +10,7 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import NDArray
 
-from ..problems.problem import Problem, cost_sign, dither_square, law, scales
+from ..problems.problem import Problem, cost_sign, dither_square, law, scales, settles
 from .gains import Gains
 
 Array = NDArray[np.float64]
@@ -47,6 +47,7 @@ class Settings:
     noise_allowed: float  # at α = 1
     level: float
     resolution: float | None  # beyond the problem's noise; None if the map is computed in doubles
+    coarse: bool  # it voids a certificate at once. For a dither that fades to zero, the floor says when
 
     @classmethod
     def of(cls, problem: Problem, epsilon: Fraction, resolution: float | None) -> Settings:
@@ -76,6 +77,7 @@ class Settings:
             noise_allowed=float(problem.hessian[0]) * weakest**2 / 2 / _MARGIN,
             level=float(abs(problem.q0) + (problem.delta_q or 0)),
             resolution=None if resolution is None else resolution * (resolution > float(problem.noise)),
+            coarse=(resolution or 0) > float(problem.noise) and settles(problem),
         )
 
     def at_floor(self, alpha: float, eta: float, square: float) -> bool:

@@ -157,6 +157,13 @@ def simulate(
     # A model's faults are only sampled, and noise may excuse them, so its run is still held to the envelope.
     certificate = _cover(loaded, step_size, warnings) if envelope and (landscape or not broken) else None
 
+    rounding = _SEARCH_ERROR * float(problem.sigma0) if landscape else _rounding(problem, bowl)
+    if certificate is not None and landscape is None and rounding > _resolved(certificate):
+        certificate = None
+        warnings.append(
+            "doubles cannot resolve such small probes this far out; no certificate covers this run"
+        )
+
     radius = escape_radius(problem, bowl)
     if certificate is not None:
         radius = max(radius, 10 * certificate.envelope(0))
@@ -164,10 +171,10 @@ def simulate(
     stepper: Stepper | ModelStepper
     if landscape is None:
         stepper = Stepper(problem, step_size, opponent, count, radius)
-        first, rounding = bowl.first_error(problem), _rounding(problem, bowl)
+        first = bowl.first_error(problem)
     else:
         stepper = ModelStepper(certificate or problem, step_size, landscape, opponent, count, radius)
-        first, rounding = math.hypot(*stepper.offset), _SEARCH_ERROR * float(problem.sigma0)
+        first = math.hypot(*stepper.offset)
     record = Record(
         first,
         stepper.step,
@@ -278,6 +285,12 @@ def _rounding(problem: Problem, bowl: Bowl) -> float:
     far = math.hypot(*bowl.target(problem)) + bowl.first_error(problem)
     size += far**2 / float(min(map(abs, problem.amplitudes)))
     return 1e-14 * problem.dimension * size * float(problem.hessian[1] / problem.hessian[0])
+
+
+def _resolved(certificate: Certificate) -> float:
+    """The most rounding that leaves the envelope something to say."""
+    problem = certificate.problem
+    return 1e-3 * float(problem.tolerance or max(certificate.ultimate_bound or 0, problem.sigma0 / 1000))
 
 
 def _log_envelope(certificate: Certificate, gains: Gains, rounding: float) -> Callable[[int], float]:

@@ -48,6 +48,9 @@ def labels(value: object, key: str) -> tuple[str, ...]:
 
 def in_order(value: Any, key: str, inputs: Sequence[str] | None) -> Any:
     """A mapping or a Series as a list, matched by the names of the inputs. Anything else is left as it is."""
+    fields = getattr(value, "_fields", None) or getattr(getattr(value, "dtype", None), "names", None)
+    if fields and inputs is not None:  # a named tuple, or a record
+        value = {name: getattr(value, name) if isinstance(value, tuple) else value[name] for name in fields}
     if not hasattr(value, "keys"):
         return value
     if not isinstance(value, Mapping) and (inputs is None or list(value.keys()) == list(range(len(value)))):

@@ -163,7 +163,7 @@ def figures(certificate: Certificate) -> list[tuple[str, str]]:
         settled = certificate.steps_to_ultimate_bound
         when = ", in the limit" if settled is None else f", after {steps(settled, problem)}"
         rows.append(("ultimate bound", distance(ball, problem, text_up) + when))
-        if ball < certificate.sigma:
+        if ball < certificate.sigma * Fraction(99, 100):  # else σ says as much
             since = f"(j − {problem.max_delay})" if problem.max_delay else "j"
             excess = (
                 f"{distance(certificate.sigma, problem)}·exp(1 − "
@@ -183,8 +183,10 @@ def in_brief(result: Result) -> str:
     """The claims of a proved result, in a few words."""
     problem, ball = result.problem, result.ultimate_bound
     parts = [f"settles within {distance(ball, problem, text_up)}" if ball else "converges to zero"]
-    if result.steps_to_tolerance is not None:
-        parts.append(f"{steps(result.steps_to_tolerance, problem)} to the tolerance")
+    if problem.tolerance is not None and result.steps_to_tolerance is not None:
+        parts.append(
+            f"{steps(result.steps_to_tolerance, problem)} to within {distance(problem.tolerance, problem)}"
+        )
     return "; ".join([*parts, *["for this epsilon alone"] * (result.scope != UP_TO)])
 
 

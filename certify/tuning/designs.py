@@ -12,7 +12,7 @@ from ..arithmetic.exact import INPUT_EXPONENT, round_down, round_up, to_text
 from ..arithmetic.floats import from_log, log_of
 from ..arithmetic.scalar import last_passing
 from ..errors import InputError
-from ..problems.problem import Problem, dither_square, law, settles
+from ..problems.problem import Problem, dither_square, law, settles, widths
 from ..proving.methods import check
 from ..theorems.catalog import theorems
 from ..theorems.numbers import SMALL_BALL
@@ -60,6 +60,11 @@ def obstacle(request: Request) -> tuple[tuple[str, ...], str] | None:
         limit = getattr(base, key)
         if limit is not None and (limit < base.sigma0 if exact and key == "sigma" else limit <= base.sigma0):
             return (key,), f"{key} must exceed the first error, sigma0 = {to_text(base.sigma0)}"
+    if not exact and base.sigma1 is not None and (box := widths(base)) and 2 * base.sigma1 > min(box):
+        half = to_text(round_down(min(box) / 2, 6))
+        return (
+            "sigma1",
+        ), f"the ball of radius sigma1 must fit in the box: widen that, or lower sigma1 to {half}"
     if "amplitudes" in pinned and ("alpha0" in pinned or not law(base).fades):
         if not request.allows(base):
             limit = to_text(request.max_dither or Fraction(0))

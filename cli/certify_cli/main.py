@@ -125,6 +125,9 @@ def _spell(error: UnicodeError) -> tuple[str, int]:
 def main() -> None:
     """Run the command line. A console that lacks our symbols gets them spelled out."""
     codecs.register_error("spell", _spell)
+    for name in ("stdout", "stderr"):
+        if getattr(sys, name) is None:  # it was closed
+            setattr(sys, name, open(os.devnull, "w"))  # noqa: SIM115
     streams = [stream for stream in (sys.stdout, sys.stderr) if isinstance(stream, io.TextIOWrapper)]
     for stream in streams:
         stream.reconfigure(errors="spell")

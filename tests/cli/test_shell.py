@@ -40,6 +40,11 @@ def test_a_closed_pipe_is_not_a_rejection(arguments):
     assert (done.returncode, done.stderr) == (141, b"")
 
 
+def test_a_closed_standard_error_is_no_crash():
+    done = shell("certify verify certificate.json 2>&-")
+    assert (done.returncode, done.stdout[:8]) == (0, b"ACCEPTED")
+
+
 def test_a_crash_has_its_own_status_and_a_short_message(invoke, monkeypatch):
     monkeypatch.setattr("certify.proving.methods.largest", lambda *_: 1 / 0)
     done = invoke("solve problem.toml --json")

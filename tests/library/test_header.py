@@ -84,8 +84,8 @@ def faults(seed):
 @pytest.mark.parametrize("kind", KINDS)
 def test_c_and_python_ask_for_the_same_inputs_and_agree_on_the_cover(kind, tmp_path):
     build(certificate(kind), tmp_path)
-    ends = set()
-    for seed, told in enumerate([*map(faults, range(0, 24, 3)), dict.fromkeys(range(20))]):
+    ends, early = set(), [{1: 1e9}, {0: None, 7: -1e9}, dict.fromkeys(range(50), 1e9)]
+    for seed, told in enumerate([*map(faults, range(0, 24, 3)), dict.fromkeys(range(20)), *early]):
         bus = Bus(certify.Controller(certificate(kind), theta0=START), told, seed)
         bus.run(1000)
         assert_agrees(bus, tmp_path)
@@ -121,7 +121,7 @@ def test_every_kind_compiles_in_one_program_under_its_own_prefix(compiler, flags
         calls.append(f"{{ c{number}_state s; double x[C{number}_INPUTS] = {{32, 0}}; c{number}_init(&s, x); ")
         calls.append(f"c{number}_tell(&s, 5); sum += c{number}_covered(&s); }}")
     (tmp_path / "all.c").write_text(
-        "\n".join([*lines, "int main(void) { int sum = 0;", *calls, "return sum - 6; }\n"])
+        "\n".join([*lines, "int main(void) { int sum = 0;", *calls, f"return sum - {len(KINDS)}; }}\n"])
     )
     run(program(compiler), *flags, *STRICT, "-O2", "all.c", "-o", "all", "-lm", folder=tmp_path)
     run("./all", folder=tmp_path)

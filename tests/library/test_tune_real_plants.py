@@ -88,3 +88,9 @@ def test_a_sinusoidal_loop_finds_its_smallest_ball_and_what_sets_it():
     tuning = certify.tune(MODULE | LEVEL, algorithm="washout", tolerance=0.1)
     assert 0.15 < tuning.reachable < 0.2
     assert list(tuning.blame) == ["noise", "curvature"]
+
+
+def test_a_box_too_narrow_for_sigma1_is_named_at_once():
+    keys = {"algorithm": "washout", "hessian": [1, 2], "sigma0": 1, "sigma1": 2, "delta_q": 1, "max_delay": 0}
+    tuning = certify.tune(keys, lower=[31], upper=[34], tolerance=0.4)
+    assert tuning.reason.endswith("must fit in the box: widen that, or lower sigma1 to 1.5")

@@ -13,6 +13,8 @@ LEVEL = {"q0": 5, "delta_q": 0.5, "k": 0.01, "lower": [26, -60], "upper": [38, 6
 KINDS = {
     "stepped": PLANT | {"algorithm": "stepped", "value_drift": 1e-4, "slope_drift": 1e-5},
     "stepped in a box": PLANT | {"algorithm": "stepped", "lower": [31, -9], "upper": [33, 9], "sigma0": 2.7},
+    "stepped at a known level": PLANT
+    | {"algorithm": "stepped", "lower": [31, -9], "upper": [33, 9], "q0": 5, "delta_q": 0.5},
     "classical": PLANT | LEVEL | {"algorithm": "classical", "max_delay": 0},
     "washout": PLANT | LEVEL | {"algorithm": "washout", "omega_h": 0.03, "max_delay": 0},
     "unbiased": PLANT

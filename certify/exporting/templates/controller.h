@@ -31,7 +31,7 @@ typedef struct {
     double alpha, square, eta, eta_carry, last;
     double low, high, accepted, bias; /* the range of the optimum's value, and the reading in use */
 {% if stepped %}
-    double readings[2 * {{ ES }}_INPUTS], anchor[{{ ES }}_INPUTS], horizon, forecast, leeway;
+    double readings[2 * {{ ES }}_INPUTS], anchor[{{ ES }}_INPUTS], least, most, horizon, forecast, leeway;
     int spoilt, failures, wary, blind;
 {% endif %}
     unsigned long long step, phase, faded, missed, uncovered_at;
@@ -120,6 +120,13 @@ static inline double {{ es }}_judge_({{ es }}_state *s, double cost)
         }
         fits = low - slack <= cost && cost <= high + slack;
         if (last) s->readings[hold] = fits || s->failures ? cost : expected;
+        if (s->step < {{ gains.period }}ULL) { /* a hold reads only its own probe and the one before */
+            double before = hold ? s->readings[hold - 1] : cost;
+            double room = {{ limits.repeat|number }} + {{ slack|number }} * (fabs(cost) + fabs(before) + (size + {{ limits.height|number }}));
+            s->least = hold == 1 || s->phase % {{ hold }}ULL ? fmin(s->least, cost) : cost;
+            s->most = hold == 1 || s->phase % {{ hold }}ULL ? fmax(s->most, cost) : cost;
+            fits = !hold || !last || (fmin(cost, before) - room - (hold == 1) * {{ limits.height|number }} <= s->least && s->most <= fmax(cost, before) + room);
+        }
         if ((double)s->step < s->horizon && (!s->reason || s->step < {{ gains.period }}ULL))
             fits = {{ es }}_admits_(s, cost, size) && fits;
         if (!fits && last) s->spoilt = 1;
@@ -172,6 +179,14 @@ static inline void {{ es }}_move_({{ es }}_state *s)
     share = real ? 1.0 : {{ limits.longest_move|number }} / length;
     if (s->failures && (s->failures <= {{ patience }} || {{ gains.adaptation|number }} * asked > {{ (absurd * limits.longest_move)|number }})) share = 0.0;
     if (!real) {{ es }}_end_cover_(s, {{ ES }}_IMPOSSIBLE);
+{% if limits.most_level < far %}
+    { /* the whole cycle must fit the range of the optimum's value */
+        double mean = 0.0, error, height = (asked + {{ limits.slope|number }}) * {{ limits.sigma|number }} + {{ limits.height|number }};
+        for (i = 0; i < 2 * {{ ES }}_INPUTS; i++) mean += s->readings[i] / (2 * {{ ES }}_INPUTS);
+        error = {{ limits.repeat|number }} + {{ slack|number }} * (fabs(mean) + {{ settings.stiffest|number }} * s->square + {{ limits.height|number }});
+        if (mean < {{ limits.least_level|number }} - error || mean > {{ limits.most_level|number }} + height + error) {{ es }}_end_cover_(s, {{ ES }}_IMPOSSIBLE);
+    }
+{% endif %}
     for (i = 0; i < {{ ES }}_INPUTS; i++) {
         if (!s->wary) s->anchor[i] = old[i];
         if (share < 1.0) {
@@ -207,7 +222,7 @@ static inline void {{ es }}_init({{ es }}_state *s, const double theta0[{{ ES }}
 {% endif %}
     s->step = s->phase = s->faded = s->missed = s->uncovered_at = 0;
     s->floored = s->wild = 0;
-    s->reason = {{ ES }}_{{ "COARSE" if coarse else "COVERED" }};
+    s->reason = {{ ES }}_{{ "COARSE" if settings.coarse else "COVERED" }};
     for (i = 0; i < {{ ES }}_INPUTS; i++) {
         double start = theta0[i];
         if (!(fabs(start) <= 1e130)) {
@@ -228,7 +243,8 @@ static inline void {{ es }}_init({{ es }}_state *s, const double theta0[{{ ES }}
     room -= {{ limits.sigma0|number }};
     s->horizon = room <= 0.0 ? -1.0 : {{ "room / " ~ limits.travel|number if limits.travel else far|number }};
     s->forecast = 0.0;
-    s->leeway = {{ far|number }};
+    s->leeway = s->least = {{ far|number }};
+    s->most = -s->least;
     s->spoilt = s->failures = s->wary = s->blind = 0;
 {% endif %}
     s->eta = {{ settings.first_eta|number }};

@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 import certify
-from support.certified import KINDS, OPTIMUM, SCALES, START, Bus, certificate
+from support.certified import KINDS, OPTIMUM, SCALES, START, Bus, certificate, power
 
 each_kind = pytest.mark.parametrize("kind", KINDS)
 NO_DATA = 2.0**32 - 1
@@ -110,6 +110,27 @@ def test_a_sensor_that_sticks_through_a_pair_of_probes_is_caught(kind):
         bus.run(48)
 
 
+@pytest.mark.parametrize("wild", [NO_DATA, -NO_DATA])
+@pytest.mark.parametrize("steps", [*([step] for step in range(12)), range(100)], ids=str)
+def test_a_wild_first_cycle_is_caught_where_the_optimum_may_lie_on_the_edge(steps, wild):
+    bus = started("stepped at a known level", dict.fromkeys(steps, wild))
+    with pytest.warns(certify.CoverWarning, match="no admissible plant"):
+        bus.run(24)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_steep_slope_at_the_edge_and_an_old_first_reading_are_admissible():
+    def tilted(theta):  # in the shrunk box its best point is (32.7, -1.17), where it is 4.9
+        return power(theta) + 500 * (theta[0] - 32.7)
+
+    controller = certify.Controller(certificate("stepped at a known level"), theta0=[32, 0])
+    outputs = [tilted(controller.estimate)] * 2
+    for _ in range(300):
+        outputs.append(tilted(controller.ask()))
+        controller.tell(outputs[-3])
+    assert controller.estimate == pytest.approx([32.7, -7 / 6], abs=1e-3)
+
+
 @each_kind
 def test_no_input_leaves_the_box_whatever_is_told(kind):
     keys = {"lower": [31, -9], "upper": [33, 9], "sigma1": None} | {"epsilon": certificate(kind).epsilon * 50}
@@ -206,6 +227,18 @@ def test_a_saved_controller_cannot_carry_a_false_claim():
         forged[part] |= change
         with pytest.raises(certify.InputError, match=message):
             certify.Controller.resume(forged)
+
+
+def test_a_named_row_is_matched_by_name_too():
+    frame = pd.DataFrame({"angle": [-7], "voltage": [32.6]})
+    for row in (next(frame.itertuples(index=False)), frame.to_records(index=False)[0]):
+        assert certify.Controller(certificate("stepped"), theta0=row).estimate.tolist() == START
+
+
+def test_any_resolution_is_coarser_than_no_noise():
+    exact = certify.solve(KINDS["stepped"], noise=0).certificate
+    with pytest.warns(certify.CoverWarning, match="coarser"):
+        assert not certify.Controller(exact, theta0=START, resolution=0.5).covered
 
 
 def test_a_meter_coarser_than_the_certified_noise_is_not_covered():

@@ -4,6 +4,7 @@ import dataclasses
 import json
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import certify
@@ -164,3 +165,17 @@ def test_the_falsifier_finds_the_stepped_loops_edge(monkeypatch):
     assert 2 / 12.4 <= found.epsilon < 1.1 * 2 / 12.4
     assert found.witness.diverged
     assert "leave out lower and upper" in found.warnings[0]
+
+
+@pytest.mark.parametrize(("amplitude", "judged"), [(1e-3, False), (1e-14, None)])
+def test_rounding_is_neither_an_alarm_nor_an_excuse(amplitude, judged):
+    keys = {"algorithm": "stepped", "hessian": [1, 1], "sigma0": 1, "max_delay": 1, "epsilon": 1}
+    run = certify.simulate(keys | {"amplitudes": [amplitude] * 3}, steps=100)
+    assert (run.left_envelope, len(run.warnings)) == (judged, judged is None)
+
+
+def test_a_series_of_delays_is_in_the_unit_that_its_name_gives():
+    keys = {"algorithm": "stepped", "hessian": [1, 2], "sigma0": 1, "max_delay": 2, "amplitudes": [0.1]}
+    keys |= {"epsilon": 0.5, "sample_time": 0.002}
+    run = certify.simulate(keys, steps=3, delay=pd.Series([2, 4, 3], name="latency_ms"))
+    assert run.warnings == ()
