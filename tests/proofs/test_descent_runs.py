@@ -81,6 +81,12 @@ def hard_run(rng, problem, certificate, guarded=True):
     """The largest share of the envelope that the error takes, and its last share of the ultimate bound."""
     plant, period, hold = Plant(rng, problem), certificate.period, problem.max_delay + 1
     start = plant.optimum() + unit(rng.normal(size=problem.dimension)) * (1 - 1e-9)
+    if problem.max_delay != 1:  # tell the guards the level too, as exactly as the drift allows
+        level = plant.cost(plant.optimum()) * (-1 if problem.goal == "maximize" else 1)
+        spread = problem.value_drift * CYCLES * period + 1e-10
+        certificate = certify.check(
+            certificate.problem, epsilon=problem.epsilon, q0=level, delta_q=spread
+        ).certificate
     controller, outputs, worst = (
         certify.Controller(certificate if guarded else problem, theta0=start * plant.scales),
         [],
