@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 import textwrap
 from collections.abc import Sequence
 from typing import Any
@@ -77,7 +78,11 @@ def account(
         "held_out": f"{checked.missed} of {checked.held_out:,} rows broke the noise bound of the others",
     }
     origin["optimum"] = ", ".join(map(_short, chosen.optimum, chosen.region.upper - chosen.region.lower))
-    if said := [note.split(". ")[0] for note in notes if not note.startswith(("rows w", "max_delay"))]:
+    if said := [
+        re.split(r"\. (?=[A-Z][a-z]+ [a-z])", note)[0]
+        for note in notes
+        if not note.startswith(("rows w", "max_delay"))
+    ]:
         origin["warnings"] = textwrap.shorten("; ".join(said), 1000)
     origin |= {key: figure(keys[key]) for key in ESTIMATED if key in keys and key != "max_delay"}
     sign = -1 if keys["goal"] == "maximize" else 1

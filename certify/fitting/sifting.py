@@ -5,11 +5,13 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from .surface import Array, Rows
+from .surface import ROWS_PER_TERM, Array, Rows
+from .survey import least_rows
 
 _WILD = 50  # times the range of most rows
 _CELLS = 50  # along each input
 _CROWD = 10  # times the rows of a usual cell
+_KEPT = 100  # rows of a setpoint, at least
 
 
 def tame(rows: Rows) -> Rows:
@@ -42,19 +44,28 @@ def _code(rows: Rows) -> float | None:
     """A value that stands apart from all other outputs, and comes back exactly, whatever the inputs are."""
     values = np.unique(rows.cost)
     for code, others in ((values[:1], values[1:]), (values[-1:], values[:-1])):
-        apart = len(others) >= 10 and abs(others - code).min() > 2 * np.ptp(np.quantile(others, [0.1, 0.9]))
-        if apart and len(np.unique(rows.x[rows.cost == code], axis=0)) >= 5:
-            return float(code[0])
+        if len(others) >= 10 and abs(others - code).min() > 2 * np.ptp(np.quantile(others, [0.1, 0.9])):
+            cells, coded = _cells(rows), rows.cost == code
+            spread, among = len(np.unique(cells[coded])) >= 5, np.isin(cells[coded], cells[~coded]).all()
+            if coded.sum() >= 5 and (spread or among):
+                return float(code[0])
     return None
 
 
-def evened(rows: Rows) -> Rows:
-    """If most rows stand at a few setpoints, only some of those, lest the others pass for outliers."""
-    if not len(rows):
-        return rows
+def _cells(rows: Rows) -> NDArray[np.int64]:
+    """Each row's cell in a grid over the inputs. The cells that hold any are numbered from 0."""
     places = (rows.x - rows.x.min(0)) / (np.ptp(rows.x, axis=0) + 1e-300) * _CELLS
     keys = places.astype(np.int64) @ (_CELLS + 1) ** np.arange(rows.x.shape[1])  # past 11 inputs it wraps
-    _, cell, counts = np.unique(keys, return_inverse=True, return_counts=True)
-    chance = _CROWD * np.median(counts) / counts[cell]
-    kept = np.random.default_rng(0).random(len(rows)) < chance
-    return rows[kept] if 3 * kept.sum() < len(rows) else rows
+    return np.unique(keys, return_inverse=True)[1]
+
+
+def evened(rows: Rows) -> Rows:
+    """If most rows stand at too few setpoints for a fit, only some of those, lest others look wild."""
+    if not len(rows):
+        return rows
+    counts = np.bincount(cells := _cells(rows))
+    too_few = least_rows(rows.x.shape[1]) // ROWS_PER_TERM - 1
+    if 3 * np.sort(counts)[-too_few:].sum() < 2 * len(rows):
+        return rows
+    chance = max(_CROWD * np.median(counts), _KEPT) / counts[cells]
+    return rows[np.random.default_rng(len(rows)).random(len(rows)) < chance]

@@ -21,8 +21,9 @@ def choose(setting: Setting, terms: survey.Terms, box: Box | None, notes: list[s
     with threadpool_limits(1):  # the matrices are small, and on a busy machine threads only wait
         try:
             return _best_candidate(setting, terms, box, notes)
-        except InputError:
-            survey.refuse_blind(setting.rows, terms)
+        except InputError as error:
+            if cause := survey.blind_spot(setting.rows, terms):
+                raise InputError(f"{error}{'' if str(error).endswith('?') else '.'} {cause}") from None
             raise
 
 

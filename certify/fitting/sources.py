@@ -12,7 +12,7 @@ import numpy as np
 from ..errors import InputError, excerpt
 from ..loop.model import Model
 from ..tabular.cells import unit_of_time
-from ..tabular.log import Log, digest, place_of, read_log, with_unit
+from ..tabular.log import Log, digest, distinct, place_of, read_log, with_unit
 from .surface import Array
 
 _MODEL_ROWS = 8  # 2 to this power, and twice as many for each further input up to five
@@ -36,7 +36,7 @@ def from_table(
         found.setdefault(str(index.name), index)
     for name in (*names, *filter(None, [time])):
         column = found[key := list(found)[place_of(list(found), name)]]
-        named.append(with_unit(name, key))
+        named.append(name if name == key else with_unit(name, key))
         try:
             if name == time and (timed := getattr(getattr(column, "dtype", None), "kind", "") in ("m", "M")):
                 column = (column - np.min(column)) / np.timedelta64(1, "s")
@@ -49,7 +49,7 @@ def from_table(
     if time is not None and not timed and (unit := unit_of_time(named[-1])):
         table[:, -1], timed = table[:, -1] * float(unit), True
     log = _log(
-        table[:, : len(names)], named[: len(names)], None if time is None else table[:, -1], timed=timed
+        table[:, : len(names)], distinct(named, names), None if time is None else table[:, -1], timed=timed
     )
     return log, {"log": "columns in memory", "sha256": hashlib.sha256(table.tobytes()).hexdigest()}
 

@@ -75,20 +75,20 @@ def refuse_poor(rows: Rows, terms: Terms) -> None:
         )
 
 
-def refuse_blind(rows: Rows, terms: Terms) -> None:
-    """After a fit has failed: whether the rows hide how inputs act together, or what one of them does."""
+def blind_spot(rows: Rows, terms: Terms) -> str:
+    """A likely cause of a failed fit: the rows hide how inputs act together, or what one of them does."""
     rows, names = rows.thinned(_LOOKED_AT), [label.name for label in terms.inputs]
     if len(names) == 1:
-        return
+        return ""
     basis = Basis(np.median(rows.x, axis=0), rows.x.std(0), 2)
     design = basis.monomials(rows.x)
     _, spreads, mixes = np.linalg.svd(design, full_matrices=False)
     if spreads[-1] < _TOGETHER / 10 * spreads[0]:
         tied = [names[i] for i in np.flatnonzero(basis.powers[np.argmax(abs(mixes[-1]))])]
         if len(tied) == 2:
-            raise InputError(
-                f"the inputs {' and '.join(tied)} never moved at once, so the log cannot show how they act "
-                "together. Set them independently of each other, over a grid or at random"
+            return (
+                f"The log cannot show how {' and '.join(tied)} act together, as when they move one at a "
+                "time. Set them independently of each other, over a grid or at random"
             )
 
     def misfit(columns: Array) -> float:
@@ -97,10 +97,8 @@ def refuse_blind(rows: Rows, terms: Terms) -> None:
     if (whole := misfit(design)) < 0.3 * rows.cost.std():  # else a quadratic shows nothing
         for name, powers in zip(names, basis.powers.T, strict=True):
             if misfit(design[:, powers == 0]) < whole * (1 + 2 * basis.size / len(rows)):
-                raise InputError(
-                    f"the input {name} has no effect that stands clear of the noise. Move it further, on "
-                    "both sides of the optimum, or leave it out"
-                )
+                return f"A quadratic shows no effect of {name}: if that hardly moved, move it further"
+    return ""
 
 
 def tells_drift(rows: Rows) -> bool:
@@ -131,7 +129,8 @@ def optima(rows: Rows, *, drifts: bool) -> list[Array]:
     n, u = rows.x.shape[1], rows.x / np.ptp(rows.x, axis=0)
     tree = KDTree(u)
     cost = np.median(rows.cost[tree.query(u, 2 * min(7, len(rows) // 60) + 1)[1].reshape(len(u), -1)], axis=1)
-    clear = max(4 * float(np.median(abs(rows.cost - cost))), _PROMINENCE * np.ptp(cost))
+    meter = np.diff(np.unique(rows.cost)).min(initial=np.ptp(rows.cost))  # its step, if it rounds
+    clear = max(4 * float(np.median(abs(rows.cost - cost))), _PROMINENCE * np.ptp(cost), 1.5 * meter)
     if n == 1:
         order = np.argsort(u[:, 0], kind="stable")
         place = np.argsort(order)

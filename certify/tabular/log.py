@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from ..common.files import FilePath, reading
 from ..errors import InputError, excerpt
-from ..problems.names import Label, labels
+from ..problems.names import Label
 from . import cells
 from .table import open_table
 from .times import is_timestamp, seconds
@@ -45,7 +45,7 @@ def digest(path: FilePath) -> str:
 
 
 def _label(typed: str) -> Label:
-    return Label.of(re.sub(r"\(([^()]*)\)$|, ([^][,\s]+)$", r"[\1\2]", " ".join(typed.split())))
+    return Label.of(re.sub(r"\(([^()]*)\)$", r"[\1]", " ".join(typed.split())))
 
 
 def _places(names: Sequence[str], wanted: str) -> list[int]:
@@ -56,6 +56,7 @@ def _places(names: Sequence[str], wanted: str) -> list[int]:
         lambda x: _label(x) == _label(wanted),
         lambda x: _label(x).name == name,
         lambda x: re.sub(r"[\s_-]", "", _label(x).name.casefold()) == re.sub(r"[\s_-]", "", name.casefold()),
+        lambda x: x.partition(", ")[0] == name,  # as in "Pressure, bar"
     ):
         if found := [index for index, x in enumerate(names) if match(x)]:
             return found
@@ -72,18 +73,21 @@ def place_of(names: Sequence[str], wanted: str) -> int:
     return found[0]
 
 
+def _clocks(header: Sequence[str], time: str | None) -> list[str]:
+    """The column of times, or else a date's and a time of day's, with a comma between their names."""
+    if time is None or _places(header, time) or time.count(",") != 1:
+        return list(filter(None, [time]))
+    return [name.strip() for name in time.split(",")]
+
+
 def read_log(path: FilePath, names: Sequence[str], time: str | None, decimal: str | None) -> Log:
     """The named columns. `time` may name two, a date and a time of day. `decimal` is ".", "," or None."""
-    clocks = [] if time is None else list(labels(time, "time"))
-    wanted = [*names, *clocks]
-    if len(clocks) > 2:
-        raise InputError("time names one column, or two: the date and the time of day")
     if not os.path.isfile(path) and os.path.exists(path):
         raise InputError(f"{os.fspath(path)} must be a plain file, so that its hash can be recorded")
-    missing = list(wanted)
+    missing = [*names, *filter(None, [time])]
 
     def is_header(header: Sequence[str]) -> bool:
-        absent = [name for name in wanted if not _places(header, name)]
+        absent = [name for name in (*names, *_clocks(header, time)) if not _places(header, name)]
         if len(absent) < len(missing):
             missing[:] = absent
         return not absent
@@ -91,7 +95,8 @@ def read_log(path: FilePath, names: Sequence[str], time: str | None, decimal: st
     with open_table(path, is_header) as table:
         if not table.names:
             shown = f" The lines above the numbers end in {table.above[-1][:200]!r}" if table.above else ""
-            raise InputError(f"no header has a column {' or '.join(map(excerpt, missing or wanted))}.{shown}")
+            raise InputError(f"no header has a column {' or '.join(map(excerpt, missing or names))}.{shown}")
+        wanted = [*names, *(clocks := _clocks(table.names, time))]
         places = [place_of(table.names, name) for name in wanted]
         if len(set(places)) < len(places):
             raise InputError("one column is named twice among the inputs, the output and the time")
@@ -127,10 +132,16 @@ def read_log(path: FilePath, names: Sequence[str], time: str | None, decimal: st
         times=None if time is None else values[whole, -1],
         timed=stamped or unit is not None,
         counted=time is not None and bool(re.search(cells.IN_STEPS, named[-1].lower())),
-        labels=tuple(named[: len(names)]),
+        labels=distinct(named, names),
         lines=numbered[whole],
         gaps=numbered[~whole],
     )
+
+
+def distinct(named: Sequence[str], asked: Sequence[str]) -> tuple[str, ...]:
+    """The names with their units; or as they were asked for, where "T (in)" and "T (out)" would both be T."""
+    stems = [Label.of(name).name for name in named[: len(asked)]]
+    return tuple(named[i] if stems.count(stems[i]) == 1 else name for i, name in enumerate(asked))
 
 
 def with_unit(asked: str, column: str, unit: str = "") -> str:

@@ -37,6 +37,11 @@ def seconds(column: Sequence[str], lines: Sequence[int], name: str) -> Column:
     def refusal(index: int, fault: str) -> InputError:
         return InputError(f"line {lines[index]}: {fault.format(name=name, cell=excerpt(column[index]))}")
 
+    if re.fullmatch(r"\d+:\d\d", first):
+        raise refusal(
+            int(np.argmax(given)),
+            "{name} is {cell}, which is ambiguous, as it may be hours or minutes; write it as 14:30:00",
+        )
     if re.fullmatch(r"\d+:\d\d:\d\d(\.\d+)?", first):  # its hours may run past 24
         readings = [pd.to_timedelta(cells.where(given), errors="coerce")]
     else:
@@ -49,14 +54,19 @@ def seconds(column: Sequence[str], lines: Sequence[int], name: str) -> Column:
         kind = "like the first" if given[:index].any() else "that is known; write it as 2024-05-31 14:30:00"
         raise refusal(index, "{name} is {cell}, which is not a time " + kind)
     ways = [np.array((x - x[given].iloc[0]).dt.total_seconds(), dtype=float) for x in whole]
+    if _SHORT_YEAR.match(first) and not re.search(
+        r"\d{4}\W", first
+    ):  # a day, taken for the year, lasts a year
+        ways = [way for way in ways if abs(np.diff(way[given])).max(initial=0) < 300 * _DAY] or ways
     if (differ := np.any([way != ways[0] for way in ways], axis=0) & given).any():
         raise refusal(
             int(np.argmax(differ)),
             "the date {cell} is ambiguous, as day, month and year may come in another order; write dates as "
             "2024-05-31",
         )
-    times = ways[0]
-    if re.match(r"\d+:", first) and _STAMP.fullmatch(first) and np.ptp(times[given]) < _DAY:
+    times, strides = ways[0], np.diff(ways[0][given])
+    in_order = (strides >= 0).all() or (len(strides) > 1 and (strides <= 0).all())
+    if not in_order and re.match(r"\d+:", first) and _STAMP.fullmatch(first) and np.ptp(times[given]) < _DAY:
         times[given] = np.unwrap(times[given], period=_DAY)  # over midnight
         strides = np.diff(times[given])
         if (back := strides * np.sign(strides.sum() or 1) < 0).any():
@@ -83,10 +93,10 @@ def _guesses(cell: str) -> list[str]:
     from pandas.tseries.api import guess_datetime_format
 
     if short := _SHORT_YEAR.fullmatch(cell):  # pandas guesses no year of two digits
-        orders = ("dmy", "mdy", "ymd") if short[2].isdigit() else ("dby",)
+        orders = ("dmy", "mdy", "ymd") if short[2].isdigit() else ("dby", "ybd")
         found = {short[1].join(f"%{part}" for part in order) for order in orders}
     else:
         with warnings.catch_warnings(action="ignore"):
             found = {guess_datetime_format(cell, dayfirst=way) for way in (False, True)} - {None}
     # Nobody writes these.
-    return sorted(x for x in found if not x.startswith(("%m.", "%y.", "%Y/%d", "%Y-%d"))) or sorted(found)
+    return sorted(x for x in found if not x.startswith(("%m.", "%Y/%d", "%Y-%d"))) or sorted(found)

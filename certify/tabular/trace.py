@@ -182,6 +182,8 @@ def _next_step(cell: str, expected: int | None) -> int | None:
 def _refuse_uneven(column: Sequence[str], lines: Sequence[int], separator: str) -> None:
     """Times must not go back, nor jump where they are otherwise regular."""
     if is_timestamp(column):
+        # Whether 14:30 is in hours or in minutes, it is as even.
+        column = [f"0:{x:0>5}" if re.fullmatch(r"\d+:\d\d(\.\d+)?", x) else x for x in column]
         times = seconds(column, lines, "the time")
     else:
         times = cells.numbers(column, lines, "," if any("," in x for x in column) else ".", "the time")

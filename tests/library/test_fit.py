@@ -72,6 +72,24 @@ def test_a_log_that_mostly_stands_at_its_setpoint_keeps_its_excursions(jitter):
     assert (found.optimum[0], found.outliers) == (pytest.approx(32, abs=0.02), ())
 
 
+def test_a_meter_that_flickers_between_two_steps_shows_no_second_peak():
+    log = sweep(2000, 0.07, low=31, high=33)
+    found = fit(log | {"P": np.round(log["P"], 1)})
+    assert (found.warnings, found.optimum[0]) == ((), pytest.approx(32, abs=0.05))
+
+
+def test_a_step_test_keeps_all_its_rows():
+    levels = [np.r_[np.full(500, v), v + np.arange(1, 5) / 10] for v in np.linspace(30, 34, 9)]
+    volts = np.concatenate(levels)
+    found = fit({"V": volts, "P": curve(volts) + np.random.default_rng(0).uniform(-0.3, 0.3, len(volts))})
+    assert (found.outliers, len(found._rows)) == ((), len(volts))
+
+
+def test_an_exact_reading_at_one_setpoint_is_no_meters_code():
+    volts = np.repeat([-2.1, -2, -1.9, 0, 1.9, 2, 2.1], 50) + np.random.default_rng(1).normal(0, 0.005, 350)
+    assert fit({"V": volts, "P": -np.round(volts**2, 2)}).outliers == ()
+
+
 def test_the_zeros_of_a_long_trip_are_dropped_and_listed():
     log = sweep()
     log["P"][100:160] = 0
@@ -178,8 +196,8 @@ def test_two_dips_in_two_inputs_are_reported():
             {"inputs": "V,W"},
             "V and W moved together.*independently",
         ),
-        (one_at_a_time(), {"inputs": "V,W"}, "V and W never moved at once"),
-        (sweep() | {"T": np.arange(300) % 7 * 1e-3}, {"inputs": "V,T"}, "input T has no effect"),
+        (one_at_a_time(), {"inputs": "V,W"}, "how V and W act together"),
+        (sweep() | {"T": np.arange(300) % 7 * 1e-3}, {"inputs": "V,T"}, "no effect of T"),
         (sweep(), {"lower": 33, "upper": 34.5}, "widen lower and upper"),
         (sweep(noise=400), {}, "ecord (more )?rows"),
         (sweep(), {"lower": 20, "upper": 34}, "do not fill the box"),

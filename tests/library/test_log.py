@@ -36,7 +36,7 @@ def test_a_name_in_a_legacy_code_page_is_found(tmp_path, name, page):
     assert read(tmp_path, f"V,{name}\n1,2\n".encode(page), ("V", name)).labels == ("V", name)
 
 
-@pytest.mark.parametrize("header", ["V [V],P (kW)", "V,P\n[V],kW", '"V, V","P, kW"'])
+@pytest.mark.parametrize("header", ["V [V],P (kW)", "V,P\n[V],kW"])
 def test_units_are_kept(tmp_path, header):
     assert read(tmp_path, f"{header}\n1,2\n").labels == ("V [V]", "P [kW]")
 
@@ -57,6 +57,8 @@ def test_gaps_are_left_out_and_listed(tmp_path):
         ("t", ["2026-03-14 12:59:59.0 pm", "2026-03-14 01:00:00.5 pm"]),
         ("t", ["14-Mar-26 23:59:59.0", "15-Mar-26 00:00:00.5"]),
         ("t", ["14.03.26 23:59:59,0", "15.03.26 00:00:00,5"]),
+        ("t", ["24.05.20 23:59:59.0", "24.05.21 00:00:00.5"]),
+        ("t", ["24-May-20 23:59:59.0", "24-May-21 00:00:00.5"]),
         ("t", ["23:59:59", "00:00:00.5"]),
         ("t", ["11:59:59.0 PM", "12:00:00.5 AM"]),
         ("t", ["47:59:59", "48:00:00.5"]),
@@ -100,7 +102,8 @@ def test_a_date_and_a_time_of_day_may_stand_in_two_columns(tmp_path):
 @pytest.mark.parametrize(
     ("times", "message"),
     [
-        (["08:00", "09:00", "10:00", "08:30", "11:00"], "line 5: the time of day '08:30' is out of order"),
+        (["8:00:00", "9:00:00", "8:30:00", "11:00:00"], "line 4: the time of day '8:30:00' is out of order"),
+        (["00:59", "01:00"], "line 2: .* may be hours or minutes"),
         (["00:00.0", "00:00.5"], "line 2: .* not a time that is known"),
         (["03/04/05 10:00", "03/05/05 10:00"], "line 3: the date .* is ambiguous"),
     ],
@@ -108,3 +111,13 @@ def test_a_date_and_a_time_of_day_may_stand_in_two_columns(tmp_path):
 def test_a_time_that_could_be_misplaced_is_refused(tmp_path, times, message):
     with pytest.raises(certify.InputError, match=message):
         read(tmp_path, "t,V,P\n" + "".join(f"{time},1,2\n" for time in times), time="t")
+
+
+def test_a_long_pause_within_a_day_is_no_midnight(tmp_path):
+    assert read(tmp_path, "t,V,P\n06:00:00,1,2\n19:00:00,1,2\n", time="t").times.tolist() == [0, 13 * 3600]
+
+
+def test_names_may_hold_commas_and_brackets(tmp_path):
+    names = ("T (in)", "T (out)", "Pressure")
+    log = read(tmp_path, "Time, ms;T (in);T (out);Pressure, bar\n500;1;2;3\n", names, time="Time, ms")
+    assert (log.labels, log.values.tolist(), log.times.tolist()) == (names, [[1, 2, 3]], [0.5])

@@ -28,6 +28,7 @@ def read(tmp_path, content, sample_time=None):
         "sep=;\nStep;Delay;Note\n0;3,0;a, b\n;;\n1;0,0;\n2;5,0;c\n",
         "time_s,delay_steps\n0.1,3\n0.2,0\n0.3,5\n",
         "when,delay\n2024-05-01 10:00,3\n2024-05-01 10:01,0\n2024-05-01 10:02,5\n",
+        "time,delay\n59:58,3\n59:59,0\n60:00,5\n",
         "# step delay\n7 3\n8 0\n9 5\n",
         "1\t3\n2\t0\n3\t5\n",
         "3;\n0;\n5;\n",
