@@ -110,6 +110,9 @@ def _claims(certificate: Certificate) -> str:
     tolerance, steps, arrival = certificate.problem.tolerance, certificate.steps_to_tolerance, "None"
     if tolerance is not None and steps is not None:
         arrival = f"Some ({to_text(tolerance)}, {to_text(Fraction(steps))})"
+    # A file may pair a method with a problem that it does not cover. It has no envelope, and Coq rejects it.
+    uncovered = THEOREMS[certificate.method].uncovered(certificate.problem)
+    stairs = [] if uncovered else certificate._witness.stairs(certificate)
     return _record(
         epsilon=to_text(certificate.epsilon),
         every_smaller=_truth(certificate.scope == UP_TO),
@@ -119,10 +122,7 @@ def _claims(certificate: Certificate) -> str:
         ultimate_bound=_optional(certificate.ultimate_bound),
         steps_to_ultimate_bound=_optional(certificate.steps_to_ultimate_bound),
         tolerance_and_steps=arrival,
-        stairs=_list(
-            f"({to_text(Fraction(step))},{to_text(bound)})"
-            for step, bound in certificate._witness.stairs(certificate)
-        ),
+        stairs=_list(f"({to_text(Fraction(step))},{to_text(bound)})" for step, bound in stairs),
     )
 
 

@@ -17,8 +17,7 @@ from ..arithmetic.exact import PASTED, in_seconds, is_duration, to_fraction, to_
 from ..common.files import FilePath
 from ..errors import InputError, excerpt
 from ..problems.values import MAX_DELAY
-from ..tabular.cells import unit_of_time
-from ..tabular.trace import in_steps, pack, read_trace
+from ..tabular.trace import in_steps, known_unit, pack, read_trace
 
 DelaySource: TypeAlias = int | FilePath | Iterable[int]
 
@@ -92,9 +91,10 @@ def _in_steps(delay: Any, name: str, sample_time: Fraction | None) -> Any:
 
 
 def _whole(delays: Iterable[Any], sample_time: Fraction | None) -> Iterator[int]:
-    unit = unit_of_time(str(getattr(delays, "name", "")))  # a Series may be named as a file's column is
+    # A Series may be named as a file's column is. An open file's name is only its path.
+    unit = known_unit(str(getattr(delays, "name", ""))) if hasattr(delays, "ndim") else None
     for index, delay in enumerate(delays):
-        if unit is not None and not is_duration(delay):
+        if unit and not is_duration(delay):
             yield in_steps(to_fraction(delay, f"delay[{index}]") * unit, sample_time, f"delay[{index}]")
         elif type(delay) in (int, np.int32, np.int64) and 0 <= delay <= MAX_DELAY:
             yield int(delay)

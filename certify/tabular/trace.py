@@ -84,12 +84,15 @@ def _columns(names: Sequence[str], pattern: str) -> list[int]:
     return [index for index, name in enumerate(plain) if re.fullmatch(pattern, name)]
 
 
-def _unit_in_name(name: str) -> Fraction | None:
+def known_unit(name: str) -> Fraction | None:
+    """The unit that a delay's name gives, in seconds; 0 for steps."""
     words = _words(re.sub(r"\d[\d.,]* ?[^\W\d]+", "", name))  # "at 2 ms" is no unit
-    if unit := cells.unit_of_time(words):
+    return cells.unit_of_time(words) or (_STEPS if re.search(cells.IN_STEPS, words) else None)
+
+
+def _unit_in_name(name: str) -> Fraction | None:
+    if (unit := known_unit(name)) is not None:
         return unit
-    if re.search(cells.IN_STEPS, words):
-        return _STEPS
     if (bracket := re.search(r"[\[(]([^][()]*)[])]", name)) and bracket[1].strip() not in ("", "-", "j"):
         raise InputError(
             f"the unit {excerpt(bracket[1])} is not known; use steps, or a unit of time such as ms"

@@ -10,6 +10,7 @@ import pytest
 import certify
 from certify.exporting.coq_claim import claim_text
 from certify.exporting.coq_run import check_in_coq
+from certify.proving.checking import examine
 
 ROOT = Path(__file__).parents[2]
 SOURCES = sorted(ROOT.glob("proofs/coq/*.v"))
@@ -89,3 +90,8 @@ def test_without_coq_the_error_says_what_to_install(tmp_path, monkeypatch):
 def test_a_name_that_coq_cannot_open_is_refused(tmp_path):
     with pytest.raises(certify.InputError, match="letters, digits and underscores"):
         certify.export(certify.check(STEPPED).certificate, tmp_path / "pv-claim.v")
+
+
+def test_a_method_on_a_loop_that_it_does_not_cover_still_gives_a_claim_to_reject():
+    claimed = examine(ROOT / "tests/proofs/invalid/energy-stepped.json")[1]
+    assert "stairs := []" in claim_text(claimed)

@@ -179,3 +179,11 @@ def test_a_series_of_delays_is_in_the_unit_that_its_name_gives():
     keys |= {"epsilon": 0.5, "sample_time": 0.002}
     run = certify.simulate(keys, steps=3, delay=pd.Series([2, 4, 3], name="latency_ms"))
     assert run.warnings == ()
+
+
+def test_no_unit_is_taken_from_a_path_or_a_rate(tmp_path):
+    keys = {"algorithm": "stepped", "hessian": [1, 2], "sigma0": 1, "max_delay": 2, "amplitudes": [0.1]}
+    (path := tmp_path / "run-s.txt").write_text("1\n2\n0\n")
+    with path.open() as lines:
+        for delays in (lines, pd.Series([1, 2, 0], name="delay in steps at 2 ms")):
+            assert certify.simulate(keys, epsilon=0.5, steps=3, delay=delays).warnings == ()
