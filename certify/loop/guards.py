@@ -124,7 +124,7 @@ class CycleGuard:
 
     def moved(self, old: Array, new: Array, settings: Settings, limits: Limits) -> tuple[Array, bool]:
         """End a cycle: where the estimate goes (`new` itself, if it may), and whether the move was real."""
-        slopes, move = self._slopes(settings), ((new - old) / settings.scales).tolist()
+        wanted, slopes, move = new, self._slopes(settings), ((new - old) / settings.scales).tolist()
         length, asked = math.hypot(*move), settings.gains.adaptation * math.hypot(*slopes)
         real = length <= limits.longest_move
         self.failures = min(self.failures + 1, PATIENCE + 1) if self.spoilt or not real else 0
@@ -135,10 +135,9 @@ class CycleGuard:
             new = old
         elif not real:
             new = old + limits.longest_move / length * (new - old)
-        if self.wary or not real:
-            away = new - self.anchor
-            if self.wary and (far := math.hypot(*(away / settings.scales))) > limits.sigma:
-                new = self.anchor + limits.sigma / far * away
+        if self.wary and (far := math.hypot(*((new - self.anchor) / settings.scales))) > limits.sigma:
+            new = self.anchor + limits.sigma / far * (new - self.anchor)
+        if new is not wanted:
             move = ((new - old) / settings.scales).tolist()
             length = math.hypot(*move)
         self.forecast = sum(slope * x for slope, x in zip(slopes, move, strict=True) if x)

@@ -15,7 +15,7 @@ _DAY = 86400
 _STAMP = re.compile(
     r"(?i)(?P<date>.*?)(?P<gap>,? *)\d\d?:\d\d(?P<s>:\d\d(?P<part>\.\d+)?)?(?P<half> ?[AP]M)?"
 )
-_SHORT_YEAR = re.compile(r"\d\d?([-./ ])(\d\d?|[A-Za-z]{3})\1\d\d")
+_SHORT_YEAR = re.compile(r"\d\d?([-./ ])(\d\d?|[A-Za-z]{3})\1\d\d(?!\d)")
 
 
 def is_timestamp(column: Sequence[str]) -> bool:
@@ -54,9 +54,7 @@ def seconds(column: Sequence[str], lines: Sequence[int], name: str) -> Column:
         kind = "like the first" if given[:index].any() else "that is known; write it as 2024-05-31 14:30:00"
         raise refusal(index, "{name} is {cell}, which is not a time " + kind)
     ways = [np.array((x - x[given].iloc[0]).dt.total_seconds(), dtype=float) for x in whole]
-    if _SHORT_YEAR.match(first) and not re.search(
-        r"\d{4}\W", first
-    ):  # a day, taken for the year, lasts a year
+    if _SHORT_YEAR.match(first):  # a day, taken for the year, lasts a year
         ways = [way for way in ways if abs(np.diff(way[given])).max(initial=0) < 300 * _DAY] or ways
     if (differ := np.any([way != ways[0] for way in ways], axis=0) & given).any():
         raise refusal(

@@ -62,9 +62,8 @@ def obstacle(request: Request) -> tuple[tuple[str, ...], str] | None:
             return (key,), f"{key} must exceed the first error, sigma0 = {to_text(base.sigma0)}"
     if not exact and base.sigma1 is not None and (box := widths(base)) and 2 * base.sigma1 > min(box):
         half = to_text(round_down(min(box) / 2, 6))
-        return (
-            "sigma1",
-        ), f"the ball of radius sigma1 must fit in the box: widen that, or lower sigma1 to {half}"
+        remedy = f"widen that, or lower sigma1 to {half}"
+        return ("sigma1",), f"the ball of radius sigma1 must fit in the box: {remedy}"
     if "amplitudes" in pinned and ("alpha0" in pinned or not law(base).fades):
         if not request.allows(base):
             limit = to_text(request.max_dither or Fraction(0))

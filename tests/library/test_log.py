@@ -42,8 +42,8 @@ def test_units_are_kept(tmp_path, header):
 
 
 def test_gaps_are_left_out_and_listed(tmp_path):
-    log = read(tmp_path, "V,P\n1,Bad Input\n1,2\n2,[-11059] No Good Data\nNaN,3\n3,#DIV/0!\n4,5\n6\n")
-    assert (log.lines.tolist(), log.gaps.tolist()) == ([3, 7], [2, 4, 5, 6, 8])
+    log = read(tmp_path, "V,P\n1,Bad Input\n1,2\n2,\nNaN,3\n3,#DIV/0!\n4,5\n6\n7,[-11059] No Good Data\n")
+    assert (log.lines.tolist(), log.gaps.tolist()) == ([3, 7], [2, 4, 5, 6, 8, 9])
 
 
 @pytest.mark.parametrize(

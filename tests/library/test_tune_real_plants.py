@@ -38,7 +38,8 @@ def test_with_no_algorithm_it_takes_the_best_and_shows_the_others():
         other.result.steps_to_tolerance > tuning.result.steps_to_tolerance for other in tuning.others.values()
     )
     assert [other["verdict"] for other in tuning.to_dict()["others"]] == ["proved"] * 3
-    assert certify.tune(MODULE).others["washout"].reason.startswith("not tried: it needs q0 and delta_q")
+    reason = certify.tune(MODULE).others["washout"].reason
+    assert reason == "not tried: it needs q0 and delta_q, the output's level at the optimum"
     assert (
         certify.tune(PAPER, delta_q=1, max_delay=0, max_dither=0.2, lambda_=0.001).problem.algorithm
         == "unbiased"
